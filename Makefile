@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# Notebook kernels and nbdev's commands look for their tools on the PATH.
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+NB ?= $(shell find nbs -name '*.ipynb' -not -path '*/.*' | sort)
+
+.PHONY: demo book test export refresh
+
+demo: .venv/with-core  ## Solve the running example and save its picture
+	$(BIN)/cmdtsp solve --plot tours.png
+
+book: .venv/with-book  ## Read the book in JupyterLab
+	$(BIN)/jupyter lab nbs/index.ipynb
+
+test: .venv/with-dev  ## Lint, types, every notebook, and the tests (the export check among them)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	MPLBACKEND=Agg $(BIN)/nbdev-test --n-workers 2
+	$(BIN)/pytest
+
+export: .venv/with-dev  ## Write cmdtsp_nb/ from the notebooks
+	$(BIN)/ruff format --quiet nbs
+	$(BIN)/nbdev-clean
+	$(BIN)/nbdev-export
+
+refresh: export  ## Also run the notebooks (or NB=...) and store their outputs
+	$(BIN)/jupyter execute --inplace $(NB)
+	$(BIN)/nbdev-clean
+
+$(BIN)/python:
+	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/with-%: settings.ini setup.py pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.$(if $(filter-out core,$*),[$*])'
+	touch $@
