@@ -1,0 +1,57 @@
+"""The constrained multiple-depot TSP. The other modules are exported from the notebooks."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from cmdtsp_nb.checking import Violation, check, exhaustive_search
+    from cmdtsp_nb.errors import InputError, InputWarning
+    from cmdtsp_nb.gallery import example, examples
+    from cmdtsp_nb.instance import Instance
+    from cmdtsp_nb.loading import load
+    from cmdtsp_nb.paper.model import PaperModel
+    from cmdtsp_nb.result import Result
+    from cmdtsp_nb.solving import solve
+
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "PaperModel",
+    "Result",
+    "Violation",
+    "check",
+    "example",
+    "examples",
+    "exhaustive_search",
+    "load",
+    "solve",
+]
+
+# Imported on first use: CVXPY takes a second, which a solver's child process should not pay.
+_MODULES = {
+    "InputError": "errors",
+    "InputWarning": "errors",
+    "Instance": "instance",
+    "PaperModel": "paper.model",
+    "Result": "result",
+    "Violation": "checking",
+    "check": "checking",
+    "example": "gallery",
+    "examples": "gallery",
+    "exhaustive_search": "checking",
+    "load": "loading",
+    "solve": "solving",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("cmdtsp-nb")
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
