@@ -1,0 +1,52 @@
+import os
+from pathlib import Path
+
+import matplotlib
+import pytest
+from hypothesis import HealthCheck, settings
+
+import cmdtsp_nb as cm
+
+matplotlib.use("Agg")
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
+)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public benchmark files, which are not part of the project."""
+    folder = Path(os.environ.get("CMDTSP_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("no benchmark files: set CMDTSP_DATA to their folder")
+    return folder
+
+
+@pytest.fixture(params=["HIGHS", "GLPK_MI"])
+def solver(request):
+    if request.param == "GLPK_MI":
+        pytest.importorskip("cvxopt")
+    return request.param
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    import matplotlib.pyplot as plt
+
+    plt.close("all")
+
+
+@pytest.fixture
+def load(tmp_path):
+    """`cm.load`, for a file's content in place of its name."""
+
+    def load(content, **options):
+        path = tmp_path / "input"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return cm.load(path, **options)
+
+    return load

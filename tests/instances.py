@@ -1,0 +1,55 @@
+"""Seeded awkward instances, and the comparison with exhaustive search."""
+
+import numpy as np
+import pytest
+
+import cmdtsp_nb as cm
+from cmdtsp_nb.checking import total_cost
+
+FAMILIES = ["points", "coincident", "asymmetric", "non-metric", "sparse", "chain"]
+
+
+def awkward(seed, most_cities=4):
+    """A tiny instance. The families take turns; units, batteries and capacities vary."""
+    rng, family = np.random.default_rng(seed), FAMILIES[seed % len(FAMILIES)]
+    m, n, l = (
+        rng.integers(1, 4 - (most_cities < 5)),
+        rng.integers(1, most_cities + 1),
+        rng.integers(4),
+    )
+    size = m + n + l
+    points = (
+        rng.integers(0, 3, (size, 2)) * 4.0
+        if family == "coincident"
+        else rng.random((size, 2)) * 10
+    )
+    if family == "chain":
+        points[m + n :] = np.c_[np.arange(1, l + 1) * 6, np.zeros(l)]
+        points[: m + n] = points[: m + n] / 4 + (6 * l, 0) * (np.arange(m + n) >= m)[:, None]
+    cost = np.linalg.norm(points[:, None] - points, axis=2)
+    if family == "asymmetric":
+        cost *= rng.uniform(0.5, 1.5, cost.shape)
+    if family in ("non-metric", "sparse"):
+        cost = rng.choice([0.0, 1, 2, 3, 5, 8, 13], cost.shape)
+    if family == "sparse":
+        cost[rng.random(cost.shape) < 0.3] = np.inf
+    energy = rng.choice([7, 8, 10, 12, 16, np.inf])
+    capacity = rng.choice([0, 1, 1, 2, 2, 2, np.inf], l)
+    unit = rng.choice([1, 1, 1, 1e-9, 1e9])
+    return cm.Instance.from_matrix(cost * unit, m, n, energy * unit, capacity, name=family)
+
+
+def assert_solved(instance, result, optimum):
+    """`result` is the proven `optimum`, or proven infeasible where that is None."""
+    if optimum is None:
+        assert (result.status, result.cost, result.tours) == ("infeasible", None, None)
+    else:
+        assert result.status == "optimal"
+        assert result.cost == pytest.approx(optimum, rel=2e-6, abs=0)
+        assert result.bound <= result.cost == total_cost(instance, result.tours)
+        assert cm.check(instance, result.tours) == []
+
+
+def searched_optimum(instance):
+    tours = cm.exhaustive_search(instance)
+    return None if tours is None else total_cost(instance, tours)

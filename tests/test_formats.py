@@ -1,0 +1,157 @@
+import json
+import math
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from instances import awkward
+
+import cmdtsp_nb as cm
+
+CASES = Path(__file__).parent / "cases"
+TRIANGLE = {
+    "format": "cmdtsp/1",
+    "energy": 13,
+    "depots": [{"name": "Łódź", "x": 0, "y": 0}],
+    "cities": [{"x": 3, "y": 4}, {"x": 6, "y": 0}],
+    "stations": [{"x": 3, "y": 0, "capacity": 1}],
+}
+COORDINATES = "DIMENSION: 2\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n"
+MATRIX = "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {}\nEDGE_WEIGHT_SECTION\n{}"
+
+
+def triangle(**changes):
+    return json.dumps(TRIANGLE | changes, ensure_ascii=False)
+
+
+@given(seed=st.integers(0, 999), name=st.text())
+def test_saving_and_loading_gives_the_same_instance(tmp_path, seed, name):
+    for instance in (awkward(seed), cm.Instance.random(seed=seed), cm.example("scotland")):
+        named = instance.replace(name=name, names=[name, *instance.names[1:]])
+        named.save(tmp_path / "saved.json")
+        assert cm.load(tmp_path / "saved.json") == named
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
+def test_encodings(load, encoding):
+    assert load(triangle().encode(encoding)).names[0] == "Łódź"
+
+
+def test_keywords_fill_in_and_override(load):
+    instance = load(triangle(), energy=20, capacity=3)
+    assert (instance.energy, *instance.capacity) == (20, 3)
+    bare = triangle(stations=[{"x": 3, "y": 0}], energy=None)
+    assert (load(bare).energy, *load(bare).capacity) == (math.inf, math.inf)
+    assert load(bare, capacity=0).capacity == [0]
+
+
+@pytest.mark.parametrize(
+    ("layout", "numbers"),
+    [
+        ("FULL_MATRIX", "9 1 2 3 1 9 4 5 2 4 9 6 3 5 6 9"),
+        *[(layout, "1 2 3 4\n5 6") for layout in ("UPPER_ROW", "LOWER_COL")],
+        *[(layout, "1 2 4 3 5 6") for layout in ("LOWER_ROW", "UPPER_COL")],
+        *[(layout, "0 1 2 3 0 4 5 0 6 0") for layout in ("UPPER_DIAG_ROW", "LOWER_DIAG_COL")],
+        *[(layout, "0 1 0 2 4 0 3 5 6 0") for layout in ("LOWER_DIAG_ROW", "UPPER_DIAG_COL")],
+    ],
+)
+def test_tsplib_layouts(load, layout, numbers):
+    cost = load(MATRIX.format(layout, numbers)).cost
+    assert cost.tolist() == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
+
+
+def test_an_asymmetric_matrix_keeps_its_direction(load):
+    cost = load("TYPE: ATSP\n" + MATRIX.format("FULL_MATRIX", " ".join(map(str, range(16))))).cost
+    assert (cost[0, 1], cost[1, 0]) == (1, 4)
+
+
+@pytest.mark.parametrize(
+    ("metric", "point", "distance"),
+    [
+        ("EUC_2D", "3 4.1", 5),
+        ("CEIL_2D", "3 4.1", 6),
+        ("MAN_2D", "3 4.5", 8),
+        ("MAX_2D", "3 4.1", 4),
+        ("ATT", "30 40", 16),
+        ("GEO", "0 -1.30", 167),
+        ("EUC_3D", "2 3 6", 7),
+    ],
+)
+def test_tsplib_metrics(load, metric, point, distance):
+    text = COORDINATES.replace("EUC_2D", metric).replace(
+        "0 0", "0 0 0" if "3D" in metric else "0 0"
+    )
+    assert load(f"{text}2 {point}").cost[0, 1] == distance
+
+
+def test_every_tsplib_file_loads_with_the_size_in_its_name(data):
+    paths = sorted(data.glob("tsplib/*tsp"))
+    assert paths
+    for path in paths:
+        instance = cm.load(path)
+        size = int(re.search(r"\d+", path.stem)[0]) + path.stem.startswith("ftv")
+        assert (instance.n_depots, instance.n_cities, instance.energy) == (1, size - 1, np.inf)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (" \n", "the file is empty"),
+        (triangle()[:70], "the file ends too early"),
+        ("[" * 200_000, "nested too deeply"),
+        ('{"energy": 1, "energy": 2}', "'energy' is given twice"),
+        (triangle(format="cmdtsp/2"), "newer version"),
+        (triangle(depots=[]), "at least one depot"),
+        (triangle(energy=math.nan), "energy must be a positive number, not nan"),
+        (triangle().replace('"energy": 13,', ""), "stations but no energy"),
+        (triangle().replace("capacity", "capacty"), "did you mean 'capacity'"),
+        (
+            triangle(cities=[{"x": "far", "y": 1}]),
+            "cities[0]: x must be a finite number, not 'far'",
+        ),
+        (triangle(cities=[{"x": 1}]), "cities[0]: y is missing"),
+        (triangle(cost=[[0]]), "cost has 1 rows for 4 nodes"),
+        (COORDINATES, "has 1 of 2 nodes"),
+        (COORDINATES + "2 x 1", "line 5: expected a number, not 'x'"),
+        (COORDINATES + "1 1 1", "line 5: node 1 is given twice"),
+        (COORDINATES.replace(": 2", ": 900000000"), "the limit is 5,000"),
+        ("TYPE: SOP\n" + COORDINATES, "TYPE is 'SOP'"),
+        (COORDINATES + "FIXED_EDGES_SECTION\n1 2", "would change the problem"),
+        (MATRIX.format("UPPER_ROW", "1 2 3"), "has 3 numbers, but UPPER_ROW needs 6"),
+        (MATRIX.format("UPPER_ROW", "1 2 3\n-4 5 6"), "line 6: the cost -4 is negative"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_bad_files_name_the_file_and_the_cause(load, text, message):
+    with pytest.raises(cm.InputError, match=f"input.*{re.escape(message)}"):
+        load(text)
+
+
+@pytest.mark.filterwarnings("ignore::cmdtsp_nb.InputWarning")
+@pytest.mark.parametrize("path", sorted(CASES.iterdir())[::3], ids=lambda path: path.name)
+@given(
+    at=st.floats(0, 1),
+    length=st.integers(0, 30),
+    junk=st.binary(max_size=3) | st.sampled_from([b"null", b"-", b"[]", b"1e999", b'"', b"\n"]),
+)
+def test_a_damaged_file_loads_or_is_refused(load, path, at, length, junk):
+    content = path.read_bytes()
+    start = int(at * len(content))
+    with suppress(cm.InputError):
+        assert isinstance(load(content[:start] + junk + content[start + length :]), cm.Instance)
+
+
+def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    (path := tmp_path / "mine.json").write_text("old")
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(cm.InputError, match="No space left"):
+        cm.example().save(path)
+    assert (os.listdir(tmp_path), path.read_text()) == (["mine.json"], "old")

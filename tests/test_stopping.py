@@ -1,0 +1,75 @@
+"""A solve that is cut short, or a solver that misbehaves, never claims too much."""
+
+import os
+import time
+
+import numpy as np
+import psutil
+import pytest
+
+import cmdtsp_nb as cm
+from cmdtsp_nb._backends import driver
+from cmdtsp_nb._backends.milp import Report, Settings
+from cmdtsp_nb._backends.worker import WorkerError, in_process
+from cmdtsp_nb._scoreboard import Scoreboard
+
+TOURS = [[0, 2, 3, 7, 4, 0], [1, 5, 9, 6, 1]]
+
+
+@pytest.mark.parametrize("time_limit", [1e-6, 1])
+def test_stopping_without_tours_is_unknown(solver, time_limit):
+    result = cm.solve(cm.Instance.random(3, 14, 8, seed=1), "paper", solver, time_limit)
+    assert (result.status, result.cost, result.tours, result.gap) == ("unknown", None, None, None)
+    assert "time limit" in result.message
+    assert not psutil.Process().children()
+
+
+def test_a_vector_of_zeros_is_no_answer(monkeypatch):
+    def liar(milp, settings, start, hear):
+        hear(Report(np.zeros(len(milp.cost)), 0.0, "optimal"))
+
+    monkeypatch.setattr(driver, "_launch", liar)
+    assert cm.solve(cm.example(), "paper").status == "unknown"
+    assert cm.PaperModel(cm.example(), without=["flow"]).solve().status == "unknown"
+
+
+def board_result(tours, bound):
+    def method(board):
+        board.offer(tours)
+        board.prove(bound)
+
+    return Scoreboard(cm.example(), "test", Settings(gap=1e-6)).run(method)
+
+
+def test_only_checked_tours_and_possible_bounds_count():
+    assert board_result([[0, 0], [1, 1]], 0).status == "unknown"
+    assert board_result(TOURS, 60).status == "feasible"
+    assert board_result(TOURS, 60.1263).status == "optimal"
+    for impossible in (70, np.inf):
+        result = board_result(TOURS, impossible)
+        assert (result.status, result.bound) == ("feasible", None)
+
+
+def crash(send, stop):
+    os._exit(3)
+
+
+def hang(send, stop):
+    print("chatter on standard output")
+    send("started")
+    time.sleep(600)
+
+
+def test_a_child_that_dies_is_reported():
+    with pytest.raises(WorkerError, match="status 3"):
+        in_process(crash, print, np.inf)
+
+
+def test_an_interrupt_ends_the_child():
+    def interrupt(news):
+        if news == "started":
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        in_process(hang, interrupt, np.inf)
+    assert not psutil.Process().children()
