@@ -45,6 +45,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                         'cmdtsp_nb/_backends/milp.py'),
                                           'cmdtsp_nb._backends.milp._power_of_two': ( 'toolbox/backends/milp.html#_power_of_two',
                                                                                       'cmdtsp_nb/_backends/milp.py'),
+                                          'cmdtsp_nb._backends.milp.battery_shares': ( 'toolbox/backends/milp.html#battery_shares',
+                                                                                       'cmdtsp_nb/_backends/milp.py'),
                                           'cmdtsp_nb._backends.milp.scaled': ( 'toolbox/backends/milp.html#scaled',
                                                                                'cmdtsp_nb/_backends/milp.py')},
             'cmdtsp_nb._backends.others': { 'cmdtsp_nb._backends.others._options': ( 'toolbox/backends/others.html#_options',

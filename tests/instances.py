@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cmdtsp_nb as cm
-from cmdtsp_nb.checking import total_cost
+from cmdtsp_nb.checking import battery, total_cost
 
 FAMILIES = ["points", "coincident", "asymmetric", "non-metric", "sparse", "chain"]
 
@@ -37,6 +37,26 @@ def awkward(seed, most_cities=4):
     capacity = rng.choice([0, 1, 1, 2, 2, 2, np.inf], l)
     unit = rng.choice([1, 1, 1, 1e-9, 1e9])
     return cm.Instance.from_matrix(cost * unit, m, n, energy * unit, capacity, name=family)
+
+
+def extreme(seed, most_cities=4):
+    """An awkward instance whose numbers sit at a solver's tolerances."""
+    rng, instance = np.random.default_rng([seed, 1]), awkward(seed, most_cities)
+    cost, energy = instance.cost.copy(), instance.energy
+    typical = cost[np.isfinite(cost)].max() or 1.0
+    some = rng.random(cost.shape) < 0.25
+    kind = rng.choice(["huge arcs", "tiny arcs", "huge battery", "by a hair"])
+    if kind == "huge arcs":
+        cost[some] = filler = typical * 10.0 ** rng.integers(4, 14)
+        energy = rng.choice([energy, np.inf, filler, 2 * filler, filler + typical])
+    elif kind == "tiny arcs":
+        cost[some] *= 10.0 ** -rng.integers(4, 12)
+    elif kind == "huge battery":
+        energy = typical * 10.0 ** rng.integers(4, 12)
+    elif energy < np.inf and (tours := cm.exhaustive_search(instance)):
+        spare = min(min(battery(instance, walk)) for walk in tours)
+        energy = (energy - spare) * (1 - rng.choice([0, 1e-8, 1e-7, 1e-6, 1e-5])) or energy
+    return instance.replace(cost=cost, energy=energy, name=kind)
 
 
 def assert_solved(instance, result, optimum):

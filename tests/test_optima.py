@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from instances import FAMILIES, assert_solved, awkward, searched_optimum
+from instances import FAMILIES, assert_solved, awkward, extreme, searched_optimum
 
 import cmdtsp_nb as cm
 
@@ -22,6 +22,12 @@ def method(request):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_equals_exhaustive_search(seed, method, solver):
     instance = awkward(seed)
+    assert_solved(instance, cm.solve(instance, method, solver), searched_optimum(instance))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_equals_exhaustive_search_at_the_solvers_tolerances(seed, method, solver):
+    instance = extreme(seed)
     assert_solved(instance, cm.solve(instance, method, solver), searched_optimum(instance))
 
 

@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['choose_rows', 'search']
 
-# %% ../../nbs/toolbox/paper/running.ipynb #92bcb86c
+# %% ../../nbs/toolbox/paper/running.ipynb #b74df6e6
+from copy import copy
 from itertools import pairwise
 from string import ascii_lowercase
 from typing import Any
@@ -13,7 +14,7 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from .._backends.milp import Report
+from .._backends.milp import Report, battery_shares
 from .._backends.problems import solve_problem
 from .._scoreboard import Scoreboard
 from .._validation import listed, located, one_of, shown
@@ -69,17 +70,27 @@ def _checked_problem(objective: object, rows: Constraints) -> cp.Problem:
             )
     return cp.Problem(objective, list(rows.values()))
 
-# %% ../../nbs/toolbox/paper/running.ipynb #3b5bf752
+# %% ../../nbs/toolbox/paper/running.ipynb #f383d90c
 def _not_again(x: Any, flat: Violation) -> cp.Constraint:
     i, j = np.transpose(list(pairwise(flat.nodes)))
     row: cp.Constraint = x.beta.sum(axis=(0, 1, 2))[i, j].sum() <= len(i) - 1
     return row
 
 
+def _steadied(x: Any, true: set[int]) -> Constraints:
+    "The model's rows. If a drive is tiny or huge beside the battery, the energy rows are rounded."
+    if not ((x.c > 0) & (x.c < x.E / 1e4) | (x.c > x.E * 1e3)).any():
+        return dict(x.constraints)
+    rounded = copy(x)
+    rounded.c = battery_shares(x.c, x.E) * x.E
+    rows = x._energy_rows(rounded)
+    return {k: rows.get(k, row) if id(row) in true else row for k, row in x.constraints.items()}
+
+
 def search(x: Any, board: Scoreboard) -> None:
     "Solve the `PaperModel` x as it stands."
-    problem = _checked_problem(x.objective, x.constraints)
     present, true = set(map(id, x.constraints.values())), set(map(id, x._true_rows))
+    problem = _checked_problem(x.objective, _steadied(x, true))
     complete, changed = present >= true, present != true or x.objective is not x._true_objective
     x.phi.value = x.beta.value = None  # a changed model may not use them
     flats: list[Violation] = []

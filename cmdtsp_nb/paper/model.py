@@ -34,7 +34,7 @@ def _misprints(x: Variables) -> Constraints:
         "12": where(x.beta.sum(axis=4) == 0, (i != u) & (i != v)),  # every node, not only stops
     }
 
-# %% ../../nbs/10_model.ipynb #90ac6b45
+# %% ../../nbs/10_model.ipynb #641b46df
 class PaperModel(Variables):
     """The paper's model, open for study.
 
@@ -51,7 +51,7 @@ class PaperModel(Variables):
         self.constraints = choose_rows(groups, _misprints(self), without, as_printed)
         self.constraints |= (no_road := roads(self))
         # What `solve` compares with, to tell whether the model was changed.
-        self._true_objective = self.objective
+        self._true_objective, self._energy_rows = self.objective, energy
         self._true_rows = [row for rows in [*groups.values(), no_road] for row in rows.values()]
 
     def solve(
