@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['plot_instance', 'plot_assignment', 'plot_arcs', 'plot_battery', 'plot_tours']
 
-# %% ../nbs/toolbox/plotting.ipynb #07d53293
+# %% ../nbs/toolbox/plotting.ipynb #e2c480c1
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
@@ -16,21 +16,28 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from ._pictures.canvas import RED, Canvas, axes, colour, legend, short
+from ._validation import Floats
 from .checking import SLACK, Tours, Violation, _not_walks, battery, check
 from .errors import InputError
 from .instance import Instance
 
-# %% ../nbs/toolbox/plotting.ipynb #7f1e09af
+# %% ../nbs/toolbox/plotting.ipynb #95cc8177
 def plot_instance(instance: Instance, ax: Axes | None = None) -> Axes:
     "The nodes alone."
     return Canvas(instance, ax).finish(instance.name, owners={})
+
+
+def _values(values: ArrayLike) -> Floats:
+    if values is None:
+        raise InputError("there is nothing to draw: the variable has no value; see problem.status")
+    return np.asarray(values, float)
 
 
 def plot_assignment(
     instance: Instance, gamma: ArrayLike, ax: Axes | None = None, title: str = ""
 ) -> Axes:
     "Each stop u in the colour of the salesman a for whom `gamma[a, u]` is 1."
-    owners = {u: a for a, u in np.argwhere(np.asarray(gamma) > 0.5).tolist()}
+    owners = {u: a for a, u in np.argwhere(_values(gamma) > 0.5).tolist()}
     return Canvas(instance, ax).finish(title, owners)
 
 
@@ -42,7 +49,7 @@ def plot_arcs(
     notes: ArrayLike | None = None,
 ) -> Axes:
     "An arrow for each nonzero `driven[a, i, j]`, which carries the number `notes[a, i, j]`."
-    arcs = [(a, i, j) for a, i, j in np.argwhere(np.asarray(driven) > 1e-6).tolist()]
+    arcs = [(a, i, j) for a, i, j in np.argwhere(_values(driven) > 1e-6).tolist()]
     texts = [] if notes is None else [f"{round(np.asarray(notes)[k], 2) + 0:g}" for k in arcs]
     canvas = Canvas(instance, ax)
     canvas.draw_arcs(arcs, texts)
