@@ -5,15 +5,17 @@
 # %% auto #0
 __all__ = ['settings_from', 'Scoreboard']
 
-# %% ../nbs/toolbox/scoreboard.ipynb #bbfc9f4e
+# %% ../nbs/toolbox/scoreboard.ipynb #4bc18b37
 import math
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from . import _validation as valid
 from ._backends.driver import solver_name
 from ._backends.milp import Report, Settings
+from ._progress import Progress
 from .checking import Tours, Violation, check, total_cost
 from .errors import InputError
 from .instance import Instance
@@ -30,17 +32,29 @@ def settings_from(solver: str, time_limit: float | None, gap: float, seed: int) 
         raise InputError(f"gap must be a number from 0 to below 1, not {valid.shown(gap)}")
     return Settings(solver_name(solver), deadline, float(gap), valid.whole("seed", seed))
 
-# %% ../nbs/toolbox/scoreboard.ipynb #1843cef6
+# %% ../nbs/toolbox/scoreboard.ipynb #e761dd03
 class Scoreboard:
     "The best tours and the best bound of one solve."
 
-    def __init__(self, instance: Instance, method: str, settings: Settings) -> None:
+    def __init__(
+        self, instance: Instance, method: str, settings: Settings, progress: bool | None = None
+    ) -> None:
         self.instance, self.method, self.settings = instance, method, settings
-        self.began = time.monotonic()
+        self.began, self.allowed, self.progress = time.monotonic(), 0.0, Progress(progress)
         self.tours: Tours | None = None
         self.violations: list[Violation] = []
         self.cost, self.bound = math.inf, -math.inf  # an infinite bound: there are no tours
         self.message = ""
+
+    @property
+    def seconds(self) -> float:
+        "The time used so far, of that which the limit counts."
+        return time.monotonic() - self.began - self.allowed
+
+    def allow(self, seconds: float) -> None:
+        "Do not count `seconds` that have just passed."
+        self.allowed += seconds
+        self.settings = replace(self.settings, deadline=self.settings.deadline + seconds)
 
     def offer(self, tours: Tours) -> list[Violation]:
         "Keep `tours` if they are valid and the best so far. Returns the rules that they break."
@@ -58,6 +72,7 @@ class Scoreboard:
         "Note that no tours cost less than `bound`."
         if bound is not None:
             self.bound = max(self.bound, float(bound))
+        self.progress.show(self.seconds, self.settings.seconds_left, self.cost, self.bound)
 
     def close(self, last: Report) -> None:
         "Note a solver's last word on a model that every set of tours satisfies."
@@ -77,6 +92,8 @@ class Scoreboard:
             method(self)
         except KeyboardInterrupt:
             self.message = "Interrupted."
+        finally:
+            self.progress.close()
         return self._result()
 
     def _result(self) -> Result:

@@ -47,7 +47,7 @@ def _instance(args: argparse.Namespace) -> cm.Instance:
         )
     return cm.load(args.instance, **changes)
 
-# %% ../nbs/toolbox/cli.ipynb #f3b408d7
+# %% ../nbs/toolbox/cli.ipynb #173c2be4
 def _check_targets(args: argparse.Namespace) -> None:
     taken = {os.path.realpath(args.instance): "the instance"} if args.instance else {}
     for option, path in [("--out", args.out), ("--plot", args.plot)]:
@@ -80,8 +80,9 @@ def _save_picture(result: cm.Result, path: Path) -> None:
 
 def _solve(args: argparse.Namespace) -> int:
     _check_targets(args)
-    options = {key: getattr(args, key) for key in ("method", "solver", "time_limit", "gap", "seed")}
-    result = cm.solve(_instance(args), **options)
+    keys = ["method", "solver", "time_limit", "gap", "seed", "iterations"]
+    options = {key: getattr(args, key) for key in keys}
+    result = cm.solve(_instance(args), **options, progress=False if args.no_progress else None)
     print(result.to_json() if args.json else result)
     if args.out:
         result.save(args.out)
@@ -131,7 +132,7 @@ def _book(args: argparse.Namespace) -> int:
                 lab.wait()
     return lab.returncode
 
-# %% ../nbs/toolbox/cli.ipynb #f9c38743
+# %% ../nbs/toolbox/cli.ipynb #887099d9
 def _number(text: str) -> float:
     try:
         return math.inf if text.lower() in ("none", "unlimited") else float(text)
@@ -149,11 +150,13 @@ def _parser() -> argparse.ArgumentParser:
     solve.set_defaults(run=_solve)
     add = solve.add_argument
     add("instance", nargs="?", metavar="FILE | EXAMPLE", help=source)
-    add("--method", default="auto", metavar="M", help="auto (the default) or paper")
+    add("--method", default="auto", metavar="M", help="auto (default), paper, compact or heuristic")
     add("--solver", default="HIGHS", metavar="S", help="HIGHS (the default) or GLPK_MI")
     add("--time-limit", type=_number, default=60, metavar="SECONDS", help="default: 60")
     add("--gap", type=_number, default=1e-6, metavar="G", help="share that counts as optimal")
     add("--seed", type=int, default=0, metavar="N", help="for the search's random choices")
+    add("--iterations", type=int, metavar="N", help="steps for the heuristic")
+    add("--no-progress", action="store_true", help="show no progress bar")
     add("--json", action="store_true", help="print the result as JSON")
     add("--plot", type=as_path, metavar="FILE", help="save a picture (.png, .svg, .pdf, .jpg)")
     add("--out", type=as_path, metavar="FILE", help="save the result as JSON")

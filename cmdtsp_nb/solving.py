@@ -5,24 +5,71 @@
 # %% auto #0
 __all__ = ['solve']
 
-# %% ../nbs/toolbox/solving.ipynb #73b919a2
+# %% ../nbs/toolbox/solving.ipynb #346043c8
+import math
+from collections.abc import Callable
+from functools import partial
+
+from ._network import Network
 from ._scoreboard import Scoreboard, settings_from
-from ._validation import one_of
+from ._validation import one_of, whole
+from .errors import InputError
 from .instance import Instance, _require_instance
 from .result import Result
 
-# %% ../nbs/toolbox/solving.ipynb #1c0b529f
+# %% ../nbs/toolbox/solving.ipynb #f120235d
 def _paper(board: Scoreboard) -> None:
     from cmdtsp_nb.paper._running import search
     from cmdtsp_nb.paper.model import PaperModel
 
-    board.method = "paper"
     search(PaperModel(board.instance), board)
 
 
-_METHODS = {"auto": _paper, "paper": _paper}
+def _compact(board: Scoreboard) -> None:
+    from cmdtsp_nb._compact_running import search
+    from cmdtsp_nb.compact import CompactModel
+
+    if _needs_search(board):
+        search(CompactModel(board.instance), board)
 
 
+def _heuristic(board: Scoreboard, iterations: int | None = None) -> None:
+    from cmdtsp_nb._cheap_bound import cheap_bound
+    from cmdtsp_nb._heuristic.running import Heuristic
+
+    if _needs_search(board):
+        cheap_bound(board, min(0.1 * board.settings.seconds_left, 10))
+        Heuristic(board).run(board.settings.seconds_left, iterations)
+    elif board.tours is None:  # this method claims no proof of that
+        board.bound = 0
+
+
+def _auto(board: Scoreboard) -> None:
+    from cmdtsp_nb._auto import Auto
+
+    if _needs_search(board):
+        Auto(board).run()
+
+
+def _needs_search(board: Scoreboard) -> bool:
+    "False if the answer is plain without any search."
+    if not board.instance.n_cities:
+        board.offer([[a, a] for a in board.instance.depots])
+        return False
+    network = Network(board.instance)
+    needed = (network.back + network.on)[network.is_city].max()
+    board.prove(math.inf if needed > network.reach or needed == math.inf else 0)
+    return not board.settled
+
+
+_METHODS: dict[str, Callable[[Scoreboard], None]] = {
+    "auto": _auto,
+    "paper": _paper,
+    "compact": _compact,
+    "heuristic": _heuristic,
+}
+
+# %% ../nbs/toolbox/solving.ipynb #9300d836
 def solve(
     instance: Instance,
     method: str = "auto",
@@ -30,12 +77,21 @@ def solve(
     time_limit: float | None = 60,
     gap: float = 1e-6,
     seed: int = 0,
+    *,
+    iterations: int | None = None,
+    progress: bool | None = None,
 ) -> Result:
     """Find the cheapest tours. Any that are returned have passed `check`.
 
     The search ends with a proof within `gap`, after `time_limit` seconds, or on Ctrl-C.
+    `iterations` ends the heuristic after so many steps, and makes it reproducible.
+    A progress bar shows in a terminal and in Jupyter, unless `progress` is False.
     """
     _require_instance(instance)
-    method = one_of("method", method, _METHODS)
-    board = Scoreboard(instance, method, settings_from(solver, time_limit, gap, seed))
-    return board.run(_METHODS[method])
+    run = _METHODS[method := one_of("method", method, _METHODS)]
+    if iterations is not None:
+        if method != "heuristic":
+            raise InputError(f"iterations is for method='heuristic', not {method!r}")
+        run = partial(_heuristic, iterations=whole("iterations", iterations, 1))
+    settings = settings_from(solver, time_limit, gap, seed)
+    return Scoreboard(instance, method, settings, progress).run(run)

@@ -14,7 +14,7 @@ EXPECTED = json.loads((CASES / "expected.json").read_text())
 SEEDS = range(48)
 
 
-@pytest.fixture(params=["paper"])
+@pytest.fixture(params=["paper", "compact", "auto"])
 def method(request):
     return request.param
 
@@ -90,6 +90,17 @@ def test_a_battery_that_misses_by_a_hair(short_by, method, solver):
     instance = cm.Instance.from_points([(0, 0)], [(3, 4), (6, 0)], [(6, 3)], 16 * (1 - short_by), 1)
     optimum = 16 if short_by < 1e-9 else 14 + 10**0.5
     assert_solved(instance, cm.solve(instance, method, solver), optimum)
+
+
+def test_three_salesmen_who_block_each_others_way_home(method, solver):
+    """Each could get home by himself, so no cut objects, but not all three at once."""
+    cost = np.full((9, 9), 50.0)
+    for a in range(3):
+        city, station = 3 + a, 6 + a
+        cost[a, city] = cost[city, station] = cost[6 + (a + 2) % 3, a] = 1
+        cost[station, 6 + (a + 1) % 3] = 0
+    instance = cm.Instance.from_matrix(cost, 3, 3, capacity=2)
+    assert_solved(instance, cm.solve(instance, method, solver), searched_optimum(instance))
 
 
 def test_a_lone_depot(method, solver):

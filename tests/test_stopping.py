@@ -1,6 +1,8 @@
 """A solve that is cut short, or a solver that misbehaves, never claims too much."""
 
 import os
+import subprocess
+import sys
 import time
 
 import numpy as np
@@ -11,6 +13,7 @@ import cmdtsp_nb as cm
 from cmdtsp_nb._backends import driver
 from cmdtsp_nb._backends.milp import Report, Settings
 from cmdtsp_nb._backends.worker import WorkerError, in_process
+from cmdtsp_nb._progress import Progress
 from cmdtsp_nb._scoreboard import Scoreboard
 
 TOURS = [[0, 2, 3, 7, 4, 0], [1, 5, 9, 6, 1]]
@@ -73,3 +76,36 @@ def test_an_interrupt_ends_the_child():
     with pytest.raises(KeyboardInterrupt):
         in_process(hang, interrupt, np.inf)
     assert not psutil.Process().children()
+
+
+@pytest.mark.parametrize("method", ["auto", "heuristic", "compact"])
+def test_an_interrupt_returns_the_best_tours_so_far(method, monkeypatch):
+    def show(self, seconds, seconds_left, cost, bound):
+        if cost < np.inf:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(Progress, "show", show)
+    instance = cm.Instance.random(2, 40, 5, energy=None, seed=2)
+    result = cm.solve(instance, method)
+    assert (result.status, result.message) == ("feasible", "Interrupted.")
+    assert cm.check(instance, result.tours) == []
+    assert not psutil.Process().children()
+
+
+@pytest.mark.parametrize(("progress", "shown"), [(True, True), (None, False), (False, False)])
+def test_the_progress_bar_stays_out_of_pipes(progress, shown, capsys):
+    bar = Progress(progress)
+    bar.due = 0
+    bar.show(2, 8, 4.0, 3.0)
+    bar.close()
+    out, err = capsys.readouterr()
+    assert (out, "best 4, bound 3, gap 25.00%" in err, bool(err)) == ("", shown, shown)
+
+
+def test_glpk_works_from_a_script_without_a_main_guard(tmp_path):
+    pytest.importorskip("cvxopt")
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import cmdtsp_nb as c\nprint(c.solve(c.example(), 'compact', 'GLPK_MI').status)"
+    )
+    assert subprocess.check_output([sys.executable, script], text=True) == "optimal\n"

@@ -65,7 +65,7 @@ def legend(ax: Axes, entries: Sequence[tuple[Any, str]]) -> None:
     for text in box.get_texts():
         text.set_parse_math(False)
 
-# %% ../../nbs/toolbox/pictures/canvas.ipynb #e6584b15
+# %% ../../nbs/toolbox/pictures/canvas.ipynb #abf2d179
 class Canvas:
     "A map in the making. Draw arcs and marks, then `finish` it with the nodes and their labels."
 
@@ -77,12 +77,16 @@ class Canvas:
         self.arcs: list[tuple[int, int]] = []
         self.keys: list[tuple[Any, str]] = []
 
-    def draw_arcs(self, arcs: Sequence[tuple[int, int, int]], notes: Sequence[str] = ()) -> None:
+    def draw_arcs(
+        self, arcs: Sequence[tuple[int, int, int]], notes: Sequence[str] = ()
+    ) -> LineCollection:
         "Arrows for (salesman, from, to), each with its note, if there are any."
         self.arcs = [(i, j) for _, i, j in arcs]
         self.lines = curves(self.points, self.aspect, self.arcs)
         colours = [colour(a) for a, _, _ in arcs]
-        self.ax.add_collection(LineCollection(self.lines, colors=colours, lw=2 * self.zoom))
+        self.ax.add_collection(
+            drawn := LineCollection(self.lines, colors=colours, lw=2 * self.zoom)
+        )
         self._arrowheads(colours)
         for line, note, shade in zip(self.lines, notes, colours, strict=False):
             box = {"boxstyle": "round,pad=0.2", "fc": "white", "ec": shade}
@@ -91,6 +95,7 @@ class Canvas:
         out = sorted({a for a, _, _ in arcs})
         if len(out) <= len(_COLOURS):
             self.keys += [(Line2D([], [], c=colour(a)), short(self.instance.names[a])) for a in out]
+        return drawn
 
     def _arrowheads(self, colours: list[str]) -> None:
         visible = [k for k, line in enumerate(self.lines) if (line[0] != line[-1]).any()]

@@ -34,7 +34,7 @@ def _misprints(x: Variables) -> Constraints:
         "12": where(x.beta.sum(axis=4) == 0, (i != u) & (i != v)),  # every node, not only stops
     }
 
-# %% ../../nbs/10_model.ipynb #641b46df
+# %% ../../nbs/10_model.ipynb #9df61ce1
 class PaperModel(Variables):
     """The paper's model, open for study.
 
@@ -60,7 +60,10 @@ class PaperModel(Variables):
         time_limit: float | None = 60,
         gap: float = 1e-6,
         seed: int = 0,
+        *,
+        progress: bool | None = None,
     ) -> Result:
         "Solve the model as it stands. The variables hold the answer afterwards."
-        board = Scoreboard(self.instance, "paper", settings_from(solver, time_limit, gap, seed))
+        settings = settings_from(solver, time_limit, gap, seed)
+        board = Scoreboard(self.instance, "paper", settings, progress)
         return board.run(lambda board: search(self, board))
