@@ -4,7 +4,7 @@ BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 NB ?= $(shell find nbs -name '*.ipynb' -not -path '*/.*' | sort)
 
-.PHONY: demo book test export refresh
+.PHONY: demo book test bench export refresh
 
 demo: .venv/with-core  ## Solve the running example and save its picture
 	$(BIN)/cmdtsp solve --plot tours.png
@@ -19,13 +19,16 @@ test: .venv/with-dev  ## Lint, types, every notebook, and the tests (the export 
 	MPLBACKEND=Agg $(BIN)/nbdev-test --n-workers 2
 	$(BIN)/pytest
 
+bench: .venv/with-bench  ## Measure the product beside its peers; BENCH=--help lists the options
+	$(BIN)/python -m benchmarks $(BENCH)
+
 export: .venv/with-dev  ## Write cmdtsp_nb/ from the notebooks
 	$(BIN)/ruff format --quiet nbs
 	$(BIN)/nbdev-clean
 	$(BIN)/nbdev-export
 
 refresh: export  ## Also run the notebooks (or NB=...) and store their outputs
-	$(BIN)/jupyter execute --inplace $(NB)
+	TQDM_DISABLE=1 $(BIN)/jupyter execute --inplace $(NB)
 	$(BIN)/nbdev-clean
 
 $(BIN)/python:

@@ -1,0 +1,54 @@
+"""The instances: reference files if they are at hand, and the same families from other seeds."""
+
+import json
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import shortest_path
+
+import cmdtsp_nb as cm
+
+DATA = Path(os.environ.get("CMDTSP_DATA", Path(__file__).parents[2] / "shared" / "data"))
+Size = tuple[int, int, int]
+
+
+class Case(NamedTuple):
+    instance: cm.Instance
+    best_known: float = np.inf
+
+
+def reference(size: Size) -> list[Case]:
+    if not (index := DATA / "reference" / "best_known.json").exists():
+        return []
+    return [
+        Case(cm.load(index.with_name(f"{name}.json")).replace(name=name), best["cost"])
+        for name, best in json.loads(index.read_text()).items()
+        if "-{}-{}-{}-".format(*size) in name
+    ]
+
+
+def _streets(size: Size, seed: int) -> cm.Instance:
+    """Places on a 32 by 32 grid whose streets are one-way, in alternating directions."""
+    rng, side = np.random.default_rng(seed), 32
+    x, y = np.divmod(np.arange(side * side), side)
+    east, north = x[None] - x[:, None], y[None] - y[:, None]
+    along = (north == 0) & (east == 1 - 2 * (y % 2)[:, None])
+    across = (east == 0) & (north == 2 * (x % 2)[:, None] - 1)
+    lengths = (along | across) * rng.integers(100, 160, east.shape) / 1000
+    places = rng.choice(side * side, sum(size), replace=False)
+    cost = shortest_path(lengths, indices=places)[:, places].round(3)
+    return cm.Instance.from_matrix(cost, size[0], size[1], 6, 2)
+
+
+def generated(size: Size, seeds: int) -> list[Case]:
+    """Random points with the reference families' batteries, and one-way streets."""
+    large, cases = size[1] >= 1000, []
+    families = {"uniform": (1.0, 2), "tight": (0.6 if size[1] < 100 else 0.7, 1)}
+    for seed in range(101, 101 + seeds):
+        chosen = {"wide": (0.5, 2)} if large else families
+        made = {name: cm.Instance.random(*size, *rest, seed) for name, rest in chosen.items()}
+        made |= {} if large else {"streets": _streets(size, seed)}
+        cases += [Case(instance.replace(name=f"{name}-s{seed}")) for name, instance in made.items()]
+    return cases

@@ -1,0 +1,52 @@
+"""Run a method on one thread, and check what it returns."""
+
+import json
+import math
+import os
+import pickle
+import subprocess
+import sys
+from typing import Any, NamedTuple
+
+import cmdtsp_nb as cm
+from benchmarks.instances import Case
+from cmdtsp_nb.checking import total_cost
+
+_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+
+
+class Run(NamedTuple):
+    status: str
+    cost: float  # infinite without valid tours
+    bound: float
+    seconds: float
+    megabytes: float
+
+    @property
+    def proven(self) -> bool:
+        return self.status in ("optimal", "infeasible")
+
+    @property
+    def gap(self) -> float:
+        return 0 if self.proven else 1 - self.bound / self.cost
+
+
+def run(case: Case, method: str, seconds: float, **options: Any) -> Run:
+    instance, options = case.instance, {"method": method, "time_limit": seconds} | options
+    done = subprocess.run(
+        [sys.executable, "-m", "benchmarks.child"],
+        input=pickle.dumps((vars(instance), options)),
+        stdout=subprocess.PIPE,
+        env=os.environ | _ONE_THREAD,
+        check=True,
+    )
+    told = json.loads(done.stdout.splitlines()[-1])
+    broken = told["tours"] and cm.check(instance, told["tours"])
+    if broken and method != "OR-Tools":
+        raise AssertionError(f"{method} on {instance.name}: {broken[0]}")
+    cost = total_cost(instance, told["tours"]) if told["tours"] and not broken else math.inf
+    if (bound := told.get("bound") or 0) > case.best_known * (1 + 1e-6):
+        raise AssertionError(f"{method} on {instance.name}: the bound {bound} is too high")
+    outcome = Run(told["status"], cost, bound, told["seconds"], told["megabytes"])
+    print(instance.name, method, seconds, outcome, file=sys.stderr)
+    return outcome

@@ -1,0 +1,69 @@
+"""The three questions. Each suite yields the rows of a table, its header first."""
+
+import math
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from statistics import mean, median
+
+import cmdtsp_nb as cm
+from benchmarks.instances import Case, Size, generated, reference
+from benchmarks.running import run
+
+Rows = Iterator[list[str]]
+
+
+def _sets(size: Size, seeds: int) -> Iterator[tuple[str, list[Case]]]:
+    for source, cases in {
+        "reference": reference(size),
+        "generated": generated(size, seeds),
+    }.items():
+        if cases:
+            yield "{}/{}/{}, ".format(*size) + f"{len(cases)} {source}", cases
+
+
+def _excess(costs: list[float], best: list[float]) -> str:
+    found = [cost / known - 1 for cost, known in zip(costs, best, strict=True) if cost < math.inf]
+    missed = f" (no tours on {len(costs) - len(found)})" * (len(found) < len(costs))
+    return f"{round(mean(found), 4) + 0:.2%}{missed}" if found else "no tours"
+
+
+def tours(pool: Executor) -> Rows:
+    """How good are the heuristic's tours, beside OR-Tools given five times as long?"""
+    yield ["instances", "time", "our excess", "OR-Tools' excess", "OR-Tools better on"]
+    for size, seconds, seeds in [
+        ((5, 30, 20), 2, 2),
+        ((10, 100, 20), 6, 1),
+        ((20, 1000, 200), 24, 1),
+    ]:
+        for label, cases in _sets(size, seeds):
+            peer = [pool.submit(run, case, "OR-Tools", 5 * seconds) for case in cases]
+            short = [pool.submit(run, case, "heuristic", seconds) for case in cases]
+            unknown = [case for case in cases if case.best_known == math.inf]
+            long = [pool.submit(run, case, "heuristic", 5 * seconds, seed=1) for case in unknown]
+            theirs, ours, longer = (
+                [job.result().cost for job in jobs] for jobs in (peer, short, long)
+            )
+            best = [*map(min, theirs, ours, longer)] or [case.best_known for case in cases]
+            lost = sum(a < b * (1 - 1e-6) for a, b in zip(theirs, ours, strict=True))
+            yield [label, f"{seconds} s", _excess(ours, best), _excess(theirs, best), str(lost)]
+
+
+def proofs(pool: Executor) -> Rows:
+    """How much is proven in a minute?"""
+    yield ["instances", "method", "proven", "within 10 s", "median time", "largest gap left"]
+    for label, cases in _sets((5, 30, 20), 2):
+        runs = [job.result() for job in [pool.submit(run, case, "auto", 60) for case in cases]]
+        times = [r.seconds for r in runs if r.proven]
+        counts = str(len(times)), str(sum(time <= 10 for time in times))
+        yield [label, "auto", *counts, f"{median(times):.1f} s", f"{max(r.gap for r in runs):.1%}"]
+
+
+def growth(pool: Executor) -> Rows:
+    """Do time and memory grow faster than the cost matrix? The heuristic takes 20 steps a node."""
+    yield ["nodes", "cost matrix", "time", "peak memory", "gap"]
+    for nodes in (100, 1000, 5000):
+        sizes = nodes // 50, nodes - nodes // 50 - nodes // 6, nodes // 6
+        case = Case(cm.Instance.random(*sizes, energy=min(1, 16 / nodes**0.5), seed=101))
+        r = pool.submit(run, case, "heuristic", 600, iterations=20 * nodes).result()
+        matrix = f"{case.instance.cost.nbytes / 2**20:.1f} MB"
+        yield [f"{nodes:,}", matrix, f"{r.seconds:.1f} s", f"{r.megabytes:.0f} MB", f"{r.gap:.1%}"]
