@@ -2,9 +2,10 @@
 
 import json
 import pickle
-import resource
+import re
 import sys
 import time
+from pathlib import Path
 from typing import Any
 
 
@@ -22,10 +23,13 @@ def _run(data: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
     return dict(json.loads(cm.solve(instance, progress=False, **options).to_json()))
 
 
+def _megabytes() -> float:
+    """The peak of this process, on Linux. `getrusage` would include its parent's."""
+    status = Path("/proc/self/status")
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text() if status.exists() else "")
+    return int(peak[1]) / 1024 if peak else float("nan")
+
+
 if __name__ == "__main__":
     outcome = _run(*pickle.load(sys.stdin.buffer))
-    whose = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
-    peak = max(resource.getrusage(who).ru_maxrss for who in whose)
-    print(
-        json.dumps(outcome | {"megabytes": peak / (2**20 if sys.platform == "darwin" else 2**10)})
-    )
+    print(json.dumps(outcome | {"megabytes": _megabytes()}))
