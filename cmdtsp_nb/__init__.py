@@ -4,16 +4,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from cmdtsp_nb._formats.result_json import load_result
     from cmdtsp_nb.checking import Violation, check, exhaustive_search
+    from cmdtsp_nb.compact import CompactModel
     from cmdtsp_nb.errors import InputError, InputWarning
     from cmdtsp_nb.gallery import example, examples
     from cmdtsp_nb.instance import Instance
     from cmdtsp_nb.loading import load
     from cmdtsp_nb.paper.model import PaperModel
+    from cmdtsp_nb.remedy import remedies
     from cmdtsp_nb.result import Result
     from cmdtsp_nb.solving import solve
+    from cmdtsp_nb.sweeping import sweep
 
 __all__ = [
+    "CompactModel",
     "InputError",
     "InputWarning",
     "Instance",
@@ -25,11 +30,15 @@ __all__ = [
     "examples",
     "exhaustive_search",
     "load",
+    "load_result",
+    "remedies",
     "solve",
+    "sweep",
 ]
 
 # Imported on first use: CVXPY takes a second, which a solver's child process should not pay.
 _MODULES = {
+    "CompactModel": "compact",
     "InputError": "errors",
     "InputWarning": "errors",
     "Instance": "instance",
@@ -41,7 +50,10 @@ _MODULES = {
     "examples": "gallery",
     "exhaustive_search": "checking",
     "load": "loading",
+    "load_result": "_formats.result_json",
+    "remedies": "remedy",
     "solve": "solving",
+    "sweep": "sweeping",
 }
 
 

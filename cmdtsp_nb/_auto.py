@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['Auto']
 
-# %% ../nbs/toolbox/auto.ipynb #f5460079
+# %% ../nbs/toolbox/auto.ipynb #ef7ef02c
 import math
 from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from ._causes import total_range
 from ._cheap_bound import cheap_bound
 from ._cuts.marked import Marked
 from ._cuts.proving import prove_on_arcs
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 _SMALL, _LARGE = 32, 300  # nodes
 
-# %% ../nbs/toolbox/auto.ipynb #ee56720b
+# %% ../nbs/toolbox/auto.ipynb #a4696b2a
 class Auto:
     "One solve by the default method."
 
@@ -49,10 +50,18 @@ class Auto:
 
     def run(self) -> None:
         board, size = self.board, len(self.board.instance.cost)
+        board.prove(0)
         if size <= _SMALL:
             prove_on_arcs(self.network, board, self.share(0.6, 3))
         if self.open:
             cheap_bound(board, self.share(0.2, 20))
+            if board.bound > (most := total_range(board.instance)):
+                board.message = (
+                    f"The cities take at least {board.bound:.6g} of driving, and all the "
+                    f"batteries and charges together last {most:.6g}."
+                )
+                board.prove(math.inf)
+        if self.open:
             self.heuristic.run(
                 self.share(1) if size > _LARGE else self.share(0.4, size / 8), patience=4
             )

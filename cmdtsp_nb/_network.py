@@ -15,7 +15,7 @@ from ._validation import Bools, Floats, Ints
 from .checking import SLACK
 from .instance import Instance
 
-# %% ../nbs/toolbox/network.ipynb #71cd4c71
+# %% ../nbs/toolbox/network.ipynb #3e657437
 def least_spent(cost: Floats, n_depots: int, refills: Bools, reach: float) -> Floats:
     "For each node, the least energy used since the last charge on arriving there."
     arriving = np.full(len(cost), np.inf)
@@ -26,7 +26,7 @@ def least_spent(cost: Floats, n_depots: int, refills: Bools, reach: float) -> Fl
         better = np.flatnonzero(spent < arriving)
         better = better[(better >= n_depots) & (better != i)]
         arriving[better] = spent[better]
-        better = better[(spent[better] <= reach) & ~done[better]]
+        better = better[((spent[better] <= reach) | ~refills[better]) & ~done[better]]
         waiting[better] = np.where(refills[better], 0, spent[better])
     return arriving
 

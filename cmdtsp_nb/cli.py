@@ -5,10 +5,9 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../nbs/toolbox/cli.ipynb #0cea00c2
+# %% ../nbs/toolbox/cli.ipynb #b258deae
 import argparse
 import io
-import math
 import os
 import subprocess
 import sys
@@ -20,24 +19,29 @@ from pathlib import Path
 
 import cmdtsp_nb as cm
 from . import _validation as valid
-from ._files import as_path, decode, read_bytes, write_atomically
-from ._formats.strict_json import read_document
+from ._arguments import parser
+from ._files import as_path, optional, write_atomically
+from ._formats.geojson import require_geographic
+from ._formats.result_json import faults, read_saved
 from ._handout import hand_out
 from .checking import total_cost
 from .errors import InputError
 from .tables import _plain
 
-# %% ../nbs/toolbox/cli.ipynb #bc7c4d9f
+# %% ../nbs/toolbox/cli.ipynb #8f30ef26
 def _say(message: object) -> None:
     print(message, file=sys.stderr)
 
 
 def _instance(args: argparse.Namespace) -> cm.Instance:
     "The file or example that the user named, with any overrides."
-    changes = {key: v for key in ("energy", "capacity") if (v := getattr(args, key)) is not None}
+    keys = ["energy", "capacity", "matrix", "roads", "metric", "decimal", "encoding", "sheet"]
+    changes = {key: value for key in keys if (value := getattr(args, key)) is not None}
     if args.instance is None or (
         args.instance in cm.examples() and not os.path.isfile(args.instance)
     ):
+        if for_files := changes.keys() - {"energy", "capacity"}:
+            raise InputError(f"--{min(for_files)} needs a file, not an example")
         return cm.example(args.instance or "running").replace(**changes)
     if not os.path.exists(as_path(args.instance)):
         hint = valid.suggestion(args.instance, cm.examples())
@@ -47,9 +51,10 @@ def _instance(args: argparse.Namespace) -> cm.Instance:
         )
     return cm.load(args.instance, **changes)
 
-# %% ../nbs/toolbox/cli.ipynb #173c2be4
-def _check_targets(args: argparse.Namespace) -> None:
-    taken = {os.path.realpath(args.instance): "the instance"} if args.instance else {}
+# %% ../nbs/toolbox/cli.ipynb #d4c4d2dd
+def _check_targets(args: argparse.Namespace, instance: cm.Instance) -> None:
+    inputs = {"instance": args.instance, "matrix": args.matrix, "road map": args.roads}
+    taken = {os.path.realpath(path): f"the {role}" for role, path in inputs.items() if path}
     for option, path in [("--out", args.out), ("--plot", args.plot)]:
         if path is None:
             continue
@@ -58,6 +63,10 @@ def _check_targets(args: argparse.Namespace) -> None:
             raise InputError(f"{option} {path}: cannot be written: {cause}")
         if (other := taken.setdefault(os.path.realpath(path), option)) != option:
             raise InputError(f"{option} {path}: that would overwrite {other}")
+    if args.out and args.out.suffix.lower() == ".geojson":
+        require_geographic(instance)
+    if args.out and args.out.suffix.lower() == ".xlsx":
+        optional("openpyxl", "xlsx", "an xlsx file")
     if args.plot:
         with valid.located(f"--plot {args.plot}"):
             valid.one_of(
@@ -79,11 +88,13 @@ def _save_picture(result: cm.Result, path: Path) -> None:
 
 
 def _solve(args: argparse.Namespace) -> int:
-    _check_targets(args)
+    _check_targets(args, instance := _instance(args))
     keys = ["method", "solver", "time_limit", "gap", "seed", "iterations"]
     options = {key: getattr(args, key) for key in keys}
-    result = cm.solve(_instance(args), **options, progress=False if args.no_progress else None)
+    result = cm.solve(instance, **options, progress=False if args.no_progress else None)
     print(result.to_json() if args.json else result)
+    if args.remedies and result.tours is None:
+        _say(cm.remedies(instance, args.time_limit))
     if args.out:
         result.save(args.out)
         _say(f"Saved {args.out}")
@@ -92,26 +103,19 @@ def _solve(args: argparse.Namespace) -> int:
         _say(f"Saved {args.plot}")
     return 1 if result.tours is None else 0
 
-# %% ../nbs/toolbox/cli.ipynb #d82b6664
+# %% ../nbs/toolbox/cli.ipynb #c9691736
 def _check(args: argparse.Namespace) -> int:
     instance = _instance(args)
     with valid.located(args.result):
-        saved = read_document(decode(read_bytes(args.result)), "cmdtsp-result")
-        if "tours" not in saved:
-            raise InputError("the key 'tours' is missing")
-        if saved["tours"] is None:
-            print("The result has no tours.")
-            return 1
-        faults: list[str] = [*cm.check(instance, saved["tours"])]
-        stated = None if saved.get("cost") is None else valid.finite("cost", saved["cost"])
-    if not faults:
-        cost = total_cost(instance, [list(map(int, walk)) for walk in saved["tours"]])
-        if stated is None or math.isclose(cost, stated, rel_tol=1e-6):
-            print(f"All rules hold. The cost is {cost:.10g}.")
-            return 0
-        faults = [f"The result states a cost of {stated:.10g}, but its tours cost {cost:.10g}."]
-    print("\n".join(map(_plain, faults)))
-    return 1
+        saved = read_saved(args.result)
+    if saved["tours"] is None:
+        print("The result has no tours.")
+        return 1
+    if wrong := faults(instance, saved):
+        print("\n".join(map(_plain, wrong)))
+        return 1
+    print(f"All rules hold. The cost is {total_cost(instance, saved['tours']):.10g}.")
+    return 0
 
 # %% ../nbs/toolbox/cli.ipynb #886c73df
 def _book(args: argparse.Namespace) -> int:
@@ -132,61 +136,16 @@ def _book(args: argparse.Namespace) -> int:
                 lab.wait()
     return lab.returncode
 
-# %% ../nbs/toolbox/cli.ipynb #887099d9
-def _number(text: str) -> float:
-    try:
-        return math.inf if text.lower() in ("none", "unlimited") else float(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"expected a number, not {text!r}") from None
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser("cmdtsp", description="The constrained multiple-depot TSP.")
-    parser.add_argument("--version", action="version", version=f"%(prog)s {cm.__version__}")
-    commands = parser.add_subparsers(required=True, metavar="{solve,check,book}")
-    source = f"a file, or one of the examples: {', '.join(cm.examples())}"
-
-    solve = commands.add_parser("solve", help="find the cheapest tours")
-    solve.set_defaults(run=_solve)
-    add = solve.add_argument
-    add("instance", nargs="?", metavar="FILE | EXAMPLE", help=source)
-    add("--method", default="auto", metavar="M", help="auto (default), paper, compact or heuristic")
-    add("--solver", default="HIGHS", metavar="S", help="HIGHS (the default) or GLPK_MI")
-    add("--time-limit", type=_number, default=60, metavar="SECONDS", help="default: 60")
-    add("--gap", type=_number, default=1e-6, metavar="G", help="share that counts as optimal")
-    add("--seed", type=int, default=0, metavar="N", help="for the search's random choices")
-    add("--iterations", type=int, metavar="N", help="steps for the heuristic")
-    add("--no-progress", action="store_true", help="show no progress bar")
-    add("--json", action="store_true", help="print the result as JSON")
-    add("--plot", type=as_path, metavar="FILE", help="save a picture (.png, .svg, .pdf, .jpg)")
-    add("--out", type=as_path, metavar="FILE", help="save the result as JSON")
-
-    check = commands.add_parser("check", help="check a saved result against the rules")
-    check.set_defaults(run=_check)
-    check.add_argument("instance", metavar="INSTANCE", help=source)
-    check.add_argument("result", type=as_path, metavar="RESULT.json")
-
-    for command in (solve, check):
-        add = command.add_argument
-        add("--energy", type=_number, metavar="E", help="a battery's range, or 'unlimited'")
-        add("--capacity", type=_number, metavar="R", help="visits per station, or 'unlimited'")
-
-    book = commands.add_parser("book", help="copy the notebooks to a folder and open them")
-    book.set_defaults(run=_book)
-    book.add_argument("folder", nargs="?", type=as_path, default="cmdtsp-book", metavar="FOLDER")
-    book.add_argument("--no-open", action="store_true", help="do not start JupyterLab")
-    return parser
-
-# %% ../nbs/toolbox/cli.ipynb #366a83b4
+# %% ../nbs/toolbox/cli.ipynb #128697b7
 def main(argv: Sequence[str] | None = None) -> int:
     "Run the command line, and return its exit status."
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the console's code page
         sys.stdout.reconfigure(errors="backslashreplace")
-    args = _parser().parse_args(argv)
+    args = parser().parse_args(argv)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say(f"cmdtsp: note: {message}")
-            return int(args.run(args))
+            return {"solve": _solve, "check": _check, "book": _book}[args.command](args)
     except InputError as error:
         _say(f"cmdtsp: error: {_plain(str(error))}")
         return 2

@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['CompactModel']
 
-# %% ../nbs/12_compact.ipynb #2f280732
+# %% ../nbs/12_compact.ipynb #c21c6ef9
 import cvxpy as cp
 import numpy as np
 
 from ._backends.milp import battery_shares
+from ._files import FileName
 from ._network import Network
 from .errors import InputError
 from .instance import Instance, _require_instance
@@ -65,7 +66,7 @@ def _energy(v: _Variables) -> Constraints:
         "lasts": v.q <= cp.multiply(1 - v.c - v.on, v.x),
     }
 
-# %% ../nbs/12_compact.ipynb #29ac125f
+# %% ../nbs/12_compact.ipynb #026e0a6e
 def _own_depot(v: _Variables) -> Constraints:
     net = v.network
     others = ~np.eye(net.instance.n_depots, dtype=bool)
@@ -85,3 +86,10 @@ class CompactModel(_Variables):
         self.objective = cp.Minimize(self.network.cost @ self.x)
         self.constraints = _degrees(self) | _parcels(self) | _own_depot(self)
         self.constraints |= _energy(self) if instance.energy < np.inf else {}
+        self._rounded = self.constraints.copy()
+
+    def save(self, path: FileName) -> None:
+        "Write the model as `.lp` or `.mps`, with the distances unrounded."
+        from cmdtsp_nb._compact_running import save
+
+        save(self, _energy, path)

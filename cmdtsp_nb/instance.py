@@ -60,7 +60,7 @@ def _validated(given: dict[str, Any]) -> dict[str, Any]:
         "name": str(given["name"]),
     }
 
-# %% ../nbs/toolbox/instance.ipynb #25411d2a
+# %% ../nbs/toolbox/instance.ipynb #8da8cfe0
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
     """One problem, immutable. Nodes are numbered from 0: depots, then cities, then stations.
@@ -77,6 +77,7 @@ class Instance:
     points: Floats | None = None  #: (x, y) for each node, if known
     metric: str = "euclidean"  #: "haversine" if the points are (longitude, latitude)
     name: str = ""
+    _streets: Any = None  # the road map that the costs came from; it only serves pictures
 
     def __post_init__(self) -> None:
         self.__setstate__(_validated(vars(self)))
@@ -177,6 +178,12 @@ class Instance:
         changes = {valid.one_of("field", key, allowed): value for key, value in changes.items()}
         return type(self)(**vars(self) | changes)
 
+    def on_roads(self, roads: Any) -> "Instance":
+        "A copy whose costs are shortest paths in an OSMnx GraphML file or a networkx graph."
+        from cmdtsp_nb._roads.snapping import on_roads
+
+        return on_roads(self, roads)
+
     def save(self, path: str | PathLike[str]) -> None:
         "Write the instance as JSON, which `cmdtsp_nb.load` reads back unchanged."
         from cmdtsp_nb._formats.instance_json import write_instance
@@ -191,7 +198,9 @@ class Instance:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and all(
-            np.array_equal(getattr(self, f.name), getattr(other, f.name)) for f in fields(self)
+            np.array_equal(getattr(self, f.name), getattr(other, f.name))
+            for f in fields(self)
+            if f.name != "_streets"
         )
 
     def __hash__(self) -> int:

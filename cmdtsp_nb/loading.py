@@ -5,37 +5,109 @@
 # %% auto #0
 __all__ = ['load']
 
-# %% ../nbs/toolbox/loading.ipynb #6aeef9e2
+# %% ../nbs/toolbox/loading.ipynb #7a0b7a99
 import re
 from typing import Any
 
-from ._files import FileName, as_path, decode, read_bytes
+from ._files import as_path, decode, read_bytes
+from ._formats.header import find_header
 from ._formats.instance_json import read_instance
 from ._formats.keyed import read_keyed
+from ._formats.matrix import read_matrix
+from ._formats.places import read_places
+from ._formats.sheets import Sheet, frame_sheets, is_frame, text_sheets, workbook_sheets
 from ._formats.tsplib import read_tsplib
-from ._validation import located, shown
+from ._formats.vehicle_routing import read_cordeau, read_evrp, read_evrptw
+from ._validation import located, one_of, shown
 from .errors import InputError
 from .instance import Instance
 
-# %% ../nbs/toolbox/loading.ipynb #b803a090
-def _read(text: str) -> tuple[Instance, bool]:
-    "The instance in `text`, and whether the text settles its energy."
-    if re.match(r"\s*[{\[]", text):
+# %% ../nbs/toolbox/loading.ipynb #ed0e6e96
+def _opened(source: Any, encoding: str | None) -> tuple[str, list[Sheet]]:
+    "A source's text, if it is text, and its readings as a table."
+    if is_frame(source):
+        return "", frame_sheets(source)
+    content = read_bytes(as_path(source))
+    if content.startswith(b"PK\x03\x04"):
+        return "", workbook_sheets(content)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            "an old .xls or a password-protected workbook: save it as plain .xlsx or CSV"
+        )
+    return (text := decode(content, encoding)), text_sheets(text)
+
+
+def _not_a_table(text: str) -> tuple[Instance, bool] | None:
+    "The instance in any other format, and whether the text settles its energy."
+    if re.match(r'\s*(\{\s*["}]|\{\s*$|\[\s*[\[\]{"\d])', text):
         return read_instance(text)
-    if re.search(r"^[ \t]*(DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*:", text, re.MULTILINE | re.IGNORECASE):
-        return read_tsplib(read_keyed(text)), True
-    raise InputError(f"neither instance JSON nor TSPLIB: it begins {shown(text[:40])}")
+    if re.search(r"(?im)^[ \t]*(DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*:", text):
+        file = read_keyed(text)
+        electric = file.word("TYPE") == "EVRP" or "ENERGY_CAPACITY" in file.keys
+        return (read_evrp if electric else read_tsplib)(file), True
+    if re.match(r"(?i)\s*StringID\s+Type\s", text):
+        return read_evrptw(text), True
+    if re.match(r"\s*\d+([ \t]+\d+){3}[ \t]*(\n|$)", text):
+        return read_cordeau(text), True
+    return None
 
 
-def load(path: FileName, *, energy: float | None = None, capacity: Any = None) -> Instance:
-    """Read an instance from a JSON or TSPLIB file.
+def _unknown(text: str, sheets: list[Sheet]) -> InputError:
+    if text.lstrip().startswith("{"):
+        read_instance(text)
+    if "<graphml" in text[:1000]:
+        return InputError("this is a road map: load the places, and give it as roads= or --roads")
+    first = text[:40] or next((cells for sheet in sheets for _, cells in sheet.rows()), "")
+    return InputError(
+        "it is in no known format, and has no header such as name,type,x,y; "
+        f"it begins {shown(first)}"
+    )
+
+
+def _label(source: Any, role: str) -> object:
+    return role if is_frame(source) else as_path(source)
+
+# %% ../nbs/toolbox/loading.ipynb #a865257c
+def load(
+    path: Any,
+    *,
+    energy: float | None = None,
+    capacity: Any = None,
+    matrix: Any = None,
+    roads: Any = None,
+    metric: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Instance:
+    """Read an instance from a table, a DataFrame, instance JSON or a benchmark file.
 
     `energy` and `capacity` fill in or override the file's; `math.inf` makes either unlimited.
+    `matrix`, a table of distances, or `roads`, a road map, replaces the straight-line costs.
+    The other options settle what a table leaves open; an error or a warning says when.
     """
-    path = as_path(path)
-    with located(path):
-        instance, has_energy = _read(decode(read_bytes(path)))
+    if matrix is not None and roads is not None:
+        raise InputError("give matrix or roads, not both")
+    with located(_label(path, "the table")):
+        text, sheets = _opened(path, encoding)
+        if sheet is not None:
+            chosen = one_of(
+                "sheet", sheet, [each.name for each in sheets if each.name] or ["(none)"]
+            )
+            sheets = [each for each in sheets if each.name == chosen]
+        if read := _not_a_table(text):
+            instance, has_energy = read
+            if metric is not None:
+                raise InputError("metric is an option for tables; this format states its own")
+        elif header := find_header(sheets):
+            instance, has_energy = read_places(header, metric, decimal, matrix is not None), False
+        else:
+            raise _unknown(text, sheets)
         if instance.n_stations and not has_energy and energy is None:
             raise InputError("there are stations but no energy: give energy= or --energy")
     changes = {k: v for k, v in {"energy": energy, "capacity": capacity}.items() if v is not None}
-    return instance.replace(**changes) if changes else instance
+    if matrix is not None:
+        with located(_label(matrix, "matrix")):
+            changes["cost"] = read_matrix(_opened(matrix, encoding)[1], instance.names, decimal)
+    instance = instance.replace(**changes) if changes else instance
+    return instance if roads is None else instance.on_roads(roads)

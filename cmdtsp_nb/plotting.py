@@ -103,11 +103,11 @@ def plot_battery(instance: Instance, tours: Tours, ax: Axes | None = None) -> Ax
         legend(ax, keys)
     return ax
 
-# %% ../nbs/toolbox/plotting.ipynb #cea09273
+# %% ../nbs/toolbox/plotting.ipynb #b4384ad5
 def _panels(figure: Figure, instance: Instance, tours: Tours | None) -> Axes:
     "Fill a figure with the battery, if there is one to show, and return the Axes for the map."
     figure.set_layout_engine("constrained")
-    height = 4.0 if len(instance.cost) <= 40 else 6.0
+    height = 4.0 if len(instance.cost) <= 15 else 5.5
     if instance.energy == np.inf or not any(len(walk) > 2 for walk in tours or []):
         figure.set_size_inches(1.6 * height, height + 0.4)
         return figure.subplots()

@@ -5,20 +5,23 @@
 # %% auto #0
 __all__ = ['Result']
 
-# %% ../nbs/toolbox/result.ipynb #9aae25b9
+# %% ../nbs/toolbox/result.ipynb #a226a96b
 import json
+import math
 from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Literal
 
-from ._files import FileName, write_atomically
-from .checking import Tours, Violation, walk_cost
+from ._files import FileName, as_path, write_atomically
+from ._formats.geojson import geojson_text
+from .checking import Tours, Violation, battery, total_cost, walk_cost
 from .instance import Instance
 from .tables import Table, _html, _plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../nbs/toolbox/result.ipynb #2383ab8a
+# %% ../nbs/toolbox/result.ipynb #98e28670
 @dataclass(frozen=True, repr=False)
 class Result:
     "The outcome of a solve. Without tours, `cost`, `gap` and `tours` are `None`."
@@ -57,11 +60,42 @@ class Result:
         "The result as strict JSON, in the format `cmdtsp-result/1`."
         keys = ["status", "cost", "bound", "gap", "tours", "method", "solver", "seconds", "message"]
         entries = {"format": "cmdtsp-result/1"} | {key: getattr(self, key) for key in keys}
+        if self.tours and (self.violations or not self._cost_is_the_distance()):
+            entries["violations"] = [{"text": broken} | vars(broken) for broken in self.violations]
         return json.dumps(entries, allow_nan=False)
 
+    def _cost_is_the_distance(self) -> bool:
+        return math.isclose(
+            self.cost or 0, total_cost(self.instance, self.tours or []), rel_tol=1e-6
+        )
+
+    def itinerary(self) -> Table:
+        "A row for each stop of each salesman who goes out: his distance so far, and his battery."
+        instance, rows = self.instance, list[list[object]]()
+        kinds = ["depot"] * instance.n_depots + ["city"] * instance.n_cities
+        for walk in (walk for walk in self.tours or [] if len(walk) > 2):
+            driven = accumulate((float(instance.cost[arc]) for arc in pairwise(walk)), initial=0.0)
+            for node, distance, level in zip(walk, driven, battery(instance, walk), strict=True):
+                kind = kinds[node] if node < len(kinds) else "station"
+                left = (
+                    None
+                    if instance.energy == math.inf
+                    else level
+                    if self.violations
+                    else max(level, 0.0)
+                )
+                rows.append([instance.names[walk[0]], instance.names[node], kind, distance, left])
+        return Table(["salesman", "stop", "type", "distance", "battery"], rows)
+
     def save(self, path: FileName) -> None:
-        "Write `to_json()` to a file."
-        write_atomically(path, self.to_json() + "\n")
+        "Write the itinerary to `.csv` or `.xlsx`, a map to `.geojson`, and otherwise `to_json()`."
+        suffix = as_path(path).suffix.lower()
+        if suffix in (".csv", ".xlsx"):
+            self.itinerary().save(path)
+        elif suffix == ".geojson":
+            write_atomically(path, geojson_text(self.instance, self.tours or []))
+        else:
+            write_atomically(path, self.to_json() + "\n")
 
     def _headline(self) -> str:
         status = f"{self.status} for this model" if self.violations else self.status

@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['solve']
 
-# %% ../nbs/toolbox/solving.ipynb #346043c8
+# %% ../nbs/toolbox/solving.ipynb #01f98a20
 import math
 from collections.abc import Callable
 from functools import partial
 
+from ._causes import obvious_cause
 from ._network import Network
 from ._scoreboard import Scoreboard, settings_from
 from ._validation import one_of, whole
@@ -17,12 +18,14 @@ from .errors import InputError
 from .instance import Instance, _require_instance
 from .result import Result
 
-# %% ../nbs/toolbox/solving.ipynb #f120235d
+# %% ../nbs/toolbox/solving.ipynb #056f7b2a
 def _paper(board: Scoreboard) -> None:
     from cmdtsp_nb.paper._running import search
     from cmdtsp_nb.paper.model import PaperModel
 
-    search(PaperModel(board.instance), board)
+    model = PaperModel(board.instance)
+    if _needs_search(board):
+        search(model, board)
 
 
 def _compact(board: Scoreboard) -> None:
@@ -41,7 +44,7 @@ def _heuristic(board: Scoreboard, iterations: int | None = None) -> None:
         cheap_bound(board, min(0.1 * board.settings.seconds_left, 10))
         Heuristic(board).run(board.settings.seconds_left, iterations)
     elif board.tours is None:  # this method claims no proof of that
-        board.bound = 0
+        board.bound = -math.inf
 
 
 def _auto(board: Scoreboard) -> None:
@@ -56,10 +59,18 @@ def _needs_search(board: Scoreboard) -> bool:
     if not board.instance.n_cities:
         board.offer([[a, a] for a in board.instance.depots])
         return False
-    network = Network(board.instance)
-    needed = (network.back + network.on)[network.is_city].max()
-    board.prove(math.inf if needed > network.reach or needed == math.inf else 0)
+    board.message = obvious_cause(Network(board.instance))
+    board.prove(math.inf if board.message else None)
     return not board.settled
+
+
+def _explained(method: Callable[[Scoreboard], None], board: Scoreboard) -> None:
+    "Run a method. If it proves that there are no tours, spend a little longer on why."
+    method(board)
+    if board.settled and board.tours is None and not board.message:
+        from cmdtsp_nb._diagnosis import what_binds
+
+        board.message = what_binds(board.instance, board.settings.within(10))
 
 
 _METHODS: dict[str, Callable[[Scoreboard], None]] = {
@@ -69,7 +80,7 @@ _METHODS: dict[str, Callable[[Scoreboard], None]] = {
     "heuristic": _heuristic,
 }
 
-# %% ../nbs/toolbox/solving.ipynb #9300d836
+# %% ../nbs/toolbox/solving.ipynb #a675f188
 def solve(
     instance: Instance,
     method: str = "auto",
@@ -94,4 +105,4 @@ def solve(
             raise InputError(f"iterations is for method='heuristic', not {method!r}")
         run = partial(_heuristic, iterations=whole("iterations", iterations, 1))
     settings = settings_from(solver, time_limit, gap, seed)
-    return Scoreboard(instance, method, settings, progress).run(run)
+    return Scoreboard(instance, method, settings, progress).run(partial(_explained, run))

@@ -5,12 +5,14 @@
 # %% auto #0
 __all__ = ['Table', 'matrix_table']
 
-# %% ../nbs/toolbox/tables.ipynb #7bf8451c
+# %% ../nbs/toolbox/tables.ipynb #2d8b6450
 from collections.abc import Iterable, Sequence
 from html import escape
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from ._files import FileName, as_path, write_atomically
 
 # %% ../nbs/toolbox/tables.ipynb #f786620f
 def _plain(text: str) -> str:
@@ -28,7 +30,7 @@ def _cell(value: object) -> str:
         return f"{value:,}"
     return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
-# %% ../nbs/toolbox/tables.ipynb #64fe4879
+# %% ../nbs/toolbox/tables.ipynb #e2b4594b
 class Table:
     "A header and rows of values."
 
@@ -47,6 +49,13 @@ class Table:
 
         body = "\n".join(row("td", values) for values in self.rows)
         return f"<table><thead>{row('th', self.header)}</thead><tbody>\n{body}\n</tbody></table>"
+
+    def save(self, path: FileName) -> None:
+        "Write the table as CSV, or as a workbook if the name ends in `.xlsx`."
+        from cmdtsp_nb._formats.spreadsheets import csv_bytes, xlsx_bytes
+
+        write = xlsx_bytes if as_path(path).suffix.lower() == ".xlsx" else csv_bytes
+        write_atomically(path, write([self.header, *self.rows]))
 
 
 def matrix_table(values: ArrayLike, rows: Sequence[str], columns: Sequence[str]) -> Table:

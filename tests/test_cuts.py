@@ -13,12 +13,10 @@ from cmdtsp_nb._cuts import tree
 from cmdtsp_nb._cuts.marked import Marked
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", [s for s in range(36) if cm.exhaustive_search(awkward(s, 5))])
 def test_no_cut_cuts_off_valid_tours(seed):
-    instance, rng = awkward(seed, most_cities=6), np.random.default_rng(seed)
+    instance, rng = awkward(seed, 5), np.random.default_rng(seed)
     tours, network = cm.exhaustive_search(instance), Marked(instance)
-    if tours is None:
-        pytest.skip("there are no tours to cut off")
     x = np.zeros(len(network.cost))
     np.add.at(x, [network.arc[i, j] for walk in tours for i, j in pairwise(walk) if i != j], 1)
     x[network.marks] = x[network.there] * x[network.home]

@@ -46,6 +46,7 @@ def test_the_seeded_instances_cover_the_hard_kinds():
     )
 
 
+@pytest.mark.filterwarnings("ignore:the file is not Unicode")
 @pytest.mark.parametrize("name", EXPECTED)
 def test_worked_case(name, method, solver):
     instance = cm.load(CASES / name, **EXPECTED[name].get("options", {}))

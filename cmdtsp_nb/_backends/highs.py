@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['set_options', 'loaded', 'run_highs']
 
-# %% ../../nbs/toolbox/backends/highs.ipynb #80a1c666
+# %% ../../nbs/toolbox/backends/highs.ipynb #fc051620
 import time
+from collections.abc import Sequence
 from threading import Event
 from typing import Any
 
@@ -17,21 +18,22 @@ from .milp import Milp, Report, Settings, Verdict
 from .worker import Send
 from .._validation import Floats
 
-# %% ../../nbs/toolbox/backends/highs.ipynb #140f4cb6
+# %% ../../nbs/toolbox/backends/highs.ipynb #629cf45e
 def set_options(highs: highspy.Highs, **options: Any) -> None:
     for name, value in options.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise RuntimeError(f"HiGHS refused the option {name}={value!r}")
 
 
-def loaded(milp: Milp) -> highspy.Highs:
-    "A silent HiGHS that holds `milp`."
+def loaded(milp: Milp, columns: Sequence[str] = (), rows: Sequence[str] = ()) -> highspy.Highs:
+    "A silent HiGHS that holds `milp`, with these names if there are any."
     lp, order = highspy.HighsLp(), np.argsort(milp.columns, kind="stable")
     lp.num_col_, lp.num_row_ = len(milp.cost), len(milp.rhs)
     lp.col_cost_, lp.col_lower_, lp.col_upper_ = milp.cost, milp.low, milp.high
     lp.row_lower_, lp.row_upper_ = np.where(milp.equal, milp.rhs, -np.inf), milp.rhs
     lp.a_matrix_.start_ = np.searchsorted(milp.columns[order], np.arange(len(milp.cost) + 1))
     lp.a_matrix_.index_, lp.a_matrix_.value_ = milp.rows[order], milp.values[order]
+    lp.col_names_, lp.row_names_ = list(columns), list(rows)
     if milp.integer.any():
         kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
         lp.integrality_ = [kinds[whole] for whole in milp.integer.tolist()]

@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['Goal']
 
-# %% ../../nbs/toolbox/cuts/goal.ipynb #15258494
+# %% ../../nbs/toolbox/cuts/goal.ipynb #b585a014
 import math
 from typing import Any
 
 import numpy as np
 
+from .._causes import total_range
 from .._network import Network
 from .._scoreboard import Scoreboard
 from .._validation import Floats
@@ -23,7 +24,7 @@ def _step(cost: Floats) -> float:
             return float(step)
     return 0.0
 
-# %% ../../nbs/toolbox/cuts/goal.ipynb #0453280b
+# %% ../../nbs/toolbox/cuts/goal.ipynb #ef17c127
 class Goal:
     "What a search on `network` has to prove, given the tours on `board`."
 
@@ -31,7 +32,9 @@ class Goal:
         self.board, self.step = board, _step(network.cost)
         dearest = np.zeros(network.size)
         np.maximum.at(dearest, network.tail, network.cost)
-        self.most = 1.01 * float(network.visits @ dearest) or 1.0
+        self.most = (
+            min(1.01 * float(network.visits @ dearest), total_range(network.instance)) or 1.0
+        )
 
     @property
     def ceiling(self) -> float:

@@ -5,7 +5,9 @@
 # %% auto #0
 __all__ = ['finish', 'prove_on_arcs']
 
-# %% ../../nbs/toolbox/cuts/proving.ipynb #0fd03e2b
+# %% ../../nbs/toolbox/cuts/proving.ipynb #2e386feb
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
@@ -14,7 +16,7 @@ from .._backends.milp import Milp, Report
 from .columns import Pool
 from .marked import Marked
 from .relaxation import Row
-from .tree import Search, branch, fix_columns
+from .tree import FAMILIES, Family, Search, branch, fix_columns
 from .._scoreboard import Scoreboard
 
 # %% ../../nbs/toolbox/cuts/proving.ipynb #3e53f45d
@@ -46,7 +48,7 @@ def _solve_cut_solve(search: Search, pool: Pool) -> None:
         search.lp.add_rows(rows)
         rows.clear()
 
-# %% ../../nbs/toolbox/cuts/proving.ipynb #4d09bd97
+# %% ../../nbs/toolbox/cuts/proving.ipynb #3c3ad532
 def finish(search: Search, bound: float) -> None:
     "Close the gap that is left at the root of a search whose supply is a pool."
     if search.seconds_left and not search.board.settled:
@@ -57,11 +59,13 @@ def finish(search: Search, bound: float) -> None:
             _solve_cut_solve(search, pool)
 
 
-def prove_on_arcs(network: Marked, board: Scoreboard, seconds: float) -> None:
+def prove_on_arcs(
+    network: Marked, board: Scoreboard, seconds: float, families: Sequence[Family] = FAMILIES
+) -> None:
     "Branch and cut, for at most so many `seconds`."
     end = board.seconds + seconds
     while True:
-        search = Search(network, board, Pool.of_arcs(network), end=end)
+        search = Search(network, board, Pool.of_arcs(network), families, end)
         finish(search, search.tighten(0.0))
         # Tours far below the ceiling call for a finer unit of cost, and so for a new program.
         if (

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['RED', 'colour', 'short', 'axes', 'legend', 'Canvas']
 
-# %% ../../nbs/toolbox/pictures/canvas.ipynb #681c28fb
+# %% ../../nbs/toolbox/pictures/canvas.ipynb #484b7536
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -16,7 +16,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
 
-from .layout import curves, label_offsets, positions
+from .layout import along, curves, label_offsets, positions
 from .._validation import Floats
 from ..checking import Violation
 from ..instance import Instance
@@ -65,7 +65,7 @@ def legend(ax: Axes, entries: Sequence[tuple[Any, str]]) -> None:
     for text in box.get_texts():
         text.set_parse_math(False)
 
-# %% ../../nbs/toolbox/pictures/canvas.ipynb #abf2d179
+# %% ../../nbs/toolbox/pictures/canvas.ipynb #4e13e5d4
 class Canvas:
     "A map in the making. Draw arcs and marks, then `finish` it with the nodes and their labels."
 
@@ -82,7 +82,8 @@ class Canvas:
     ) -> LineCollection:
         "Arrows for (salesman, from, to), each with its note, if there are any."
         self.arcs = [(i, j) for _, i, j in arcs]
-        self.lines = curves(self.points, self.aspect, self.arcs)
+        streets, where = self.instance._streets, (self.points, self.aspect, self.arcs)
+        self.lines = along(streets, *where) if streets else curves(*where)
         colours = [colour(a) for a, _, _ in arcs]
         self.ax.add_collection(
             drawn := LineCollection(self.lines, colors=colours, lw=2 * self.zoom)
@@ -193,7 +194,7 @@ class Canvas:
             self.ax.set_xlabel("positions estimated from the costs", size=8, c="0.4")
         elif self.instance.metric == "haversine":
             self.ax.ticklabel_format(useOffset=False)
-            self.ax.locator_params(nbins=5)
+            self.ax.locator_params(nbins=3 if spans[0] < spans[1] else 5)
             self.ax.set_xlabel("longitude", size=8, c="0.4")
             self.ax.set_ylabel("latitude", size=8, c="0.4")
 
@@ -201,6 +202,9 @@ class Canvas:
         self, title: str, owners: Mapping[int, int], visits: Counter[int] | None = None
     ) -> Axes:
         "Add the nodes, coloured by their `owners`, with the labels, the title and the legend."
+        if streets := self.instance._streets:
+            grey = LineCollection(list(streets.shapes.values()), colors="0.85", lw=0.6, zorder=0)
+            self.ax.add_collection(grey, autolim=False)
         self._draw_nodes(owners)
         self._frame()
         self._write(self._labels(visits))

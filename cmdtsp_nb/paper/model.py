@@ -5,11 +5,13 @@
 # %% auto #0
 __all__ = ['PaperModel']
 
-# %% ../../nbs/10_model.ipynb #83af3d80
+# %% ../../nbs/10_model.ipynb #0710853c
 from collections.abc import Iterable
 
 import numpy as np
 
+from .._files import FileName
+from .._formats.model_files import write_model
 from .._scoreboard import Scoreboard, settings_from
 from ..instance import Instance
 from ._running import choose_rows, search
@@ -34,7 +36,7 @@ def _misprints(x: Variables) -> Constraints:
         "12": where(x.beta.sum(axis=4) == 0, (i != u) & (i != v)),  # every node, not only stops
     }
 
-# %% ../../nbs/10_model.ipynb #9df61ce1
+# %% ../../nbs/10_model.ipynb #e216733a
 class PaperModel(Variables):
     """The paper's model, open for study.
 
@@ -67,3 +69,7 @@ class PaperModel(Variables):
         settings = settings_from(solver, time_limit, gap, seed)
         board = Scoreboard(self.instance, "paper", settings, progress)
         return board.run(lambda board: search(self, board))
+
+    def save(self, path: FileName) -> None:
+        "Write the model as it stands to an `.lp` or `.mps` file."
+        write_model(path, self.objective, self.constraints, lambda variable, index: index)

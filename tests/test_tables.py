@@ -1,0 +1,215 @@
+"""Tables as people save and type them."""
+
+import io
+import sys
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import cmdtsp_nb as cm
+
+pytestmark = pytest.mark.filterwarnings("error::cmdtsp_nb.errors.InputWarning")
+
+CLEAN = """name,type,x,y,capacity
+NA,depot,0,0,
+007,city,3.5,4,
+"Smith, J",city,6,0,
+Łódź,station,3,0,1
+"""
+SEMI = CLEAN.replace(",", ";").replace("; J", ", J").replace("3.5", "3,5")
+NAMES = ["NA", "007", "Smith, J", "Łódź"]
+WANTED = cm.Instance.from_points([(0, 0)], [(3.5, 4), (6, 0)], [(3, 0)], 13, 1, names=NAMES)
+HEAD, *BODY = CLEAN.splitlines()
+SAME = {
+    "clean": CLEAN,
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "UTF-16": CLEAN.encode("utf-16"),
+    "UTF-16 with no mark": CLEAN.encode("utf-16-le"),
+    "CRLF": CLEAN.replace("\n", "\r\n"),
+    "CR": CLEAN.replace("\n", "\r"),
+    "semicolons": SEMI,
+    "tabs": SEMI.replace(";", "\t"),
+    "sep line": "sep=;\n" + SEMI,
+    "quoted decimal comma": CLEAN.replace("3.5", '"3,5"'),
+    "case and spaces": CLEAN.replace(HEAD, " NAME , Type,X ,Y (km),Capacity").replace(
+        ",city", " , City "
+    ),
+    "extra columns": "\n".join([f"id,{HEAD},notes", *(f"9,{row},n/a" for row in BODY)]),
+    "pandas index": "\n".join([f",{HEAD}", *(f"{k},{row}" for k, row in enumerate(BODY))]),
+    "1.0": CLEAN.replace("0,1\n", "0,1.0\n"),
+    "synonyms": CLEAN.replace(",city", ",customer").replace("station", "Charger"),
+    "title and empty rows": "[Week 3], by type\n\n" + CLEAN.replace("\n0", "\n,,,,\n\n0"),
+    "any order": "\n".join([HEAD, BODY[3], BODY[1], BODY[0], BODY[2]]),
+}
+
+
+@pytest.mark.parametrize("form", SAME)
+def test_the_same_instance(load, form):
+    assert load(SAME[form], energy=13) == WANTED
+
+
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [("Köln", "cp1252"), ("Łódź", "cp1250"), ("Москва", "cp1251"), ("São João", "cp1252")],
+)
+def test_a_code_page_is_worked_out_and_said(load, name, page):
+    content = CLEAN.replace("Łódź", name).encode(page)
+    with pytest.warns(cm.InputWarning, match=page):
+        assert load(content, energy=13).names[3] == name
+    assert load(content, energy=13, encoding=page).names[3] == name
+
+
+def test_one_stray_byte_does_not_garble_the_other_names(load):
+    with pytest.raises(cm.InputError, match="line 4: a byte is not UTF-8"):
+        load(CLEAN.encode().replace(b"Smith", b"Sm\xefth"))
+
+
+def workbook(*sheets):
+    book = openpyxl.Workbook()
+    book.active.append(["Notes, with no table"])
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+        sheet["A5"].number_format = "000"
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+ROWS = [["Week 3"], [], HEAD.split(","), ["NA", "depot", 0, 0], [7, "city", 3.5, "4"]]
+ROWS += [["Smith, J", "city", 6, 0], ["Łódź", "station", 3, 0, 1.0]]
+
+
+def test_a_workbook(load):
+    assert load(workbook(ROWS), energy=13) == WANTED
+    with pytest.raises(cm.InputError, match="choose one with sheet="):
+        load(workbook(ROWS, ROWS[:5]))
+    assert load(workbook(ROWS, ROWS[:5]), sheet="sheet2").n_cities == 1
+    with pytest.raises(cm.InputError, match="sheet 'Sheet1', row 8: x must be a number, not 'far'"):
+        load(workbook([*ROWS, ["Z", "city", "far", 0]]))
+
+
+def test_a_workbook_names_its_extra(load, monkeypatch):
+    content = workbook(ROWS)
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    with pytest.raises(cm.InputError, match=r"cmdtsp-nb\[xlsx\]"):
+        load(content)
+
+
+def test_a_workbook_that_unpacks_to_too_much(load):
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/sharedStrings.xml", bytes(201 * 2**20), compresslevel=1)
+    with pytest.raises(cm.InputError, match="unpacks to 201 MiB"):
+        load(content.getvalue())
+
+
+def test_a_data_frame():
+    frame = pd.read_csv(io.StringIO(CLEAN)).assign(name=NAMES)
+    for form in (frame, frame.set_index("name"), frame.convert_dtypes()):
+        assert cm.load(form, energy=13) == WANTED
+
+
+def test_degrees(load):
+    table = "name,type,lng,lat\nA,depot,0,0\nB,city,0,90"
+    assert load(table).cost[0, 1] == pytest.approx(6371 * np.pi / 2)
+    assert load('type\tlat\tlon\ndepot\t50,125\t"7,250"').points.tolist() == [[7.25, 50.125]]
+
+
+def test_a_number_that_can_be_read_two_ways(load):
+    def x(table, **options):
+        return load(table, **options).points[0, 0]
+
+    assert x("type,x,y\ndepot,1.234,5") == x("type;x;y\ndepot;1,234;5,5") == 1.234
+    assert x("type;x;y\ndepot;1.234,5;5") == x('type,x,y\ndepot,"1,234.5",5') == 1234.5
+    with pytest.warns(cm.InputWarning, match="line 2: '1.234' could be 1.234 or 1234"):
+        assert x("type;x;y\ndepot;1.234;5,5") == 1234
+    with pytest.raises(cm.InputError, match=r"'1,234' could be 1\.234 or 1234"):
+        x("type\tx\ty\ndepot\t1,234\t5")
+    assert x("type\tx\ty\ndepot\t1,234\t5", decimal=".") == 1234
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("3.5", "far", "line 3: x must be a number, not 'far'"),
+        ("3.5", "nan", "line 3: x must be a number, not 'nan'"),
+        ("3.5", "", "line 3: x is empty"),
+        ("station", "staton", "line 5: unknown type 'staton' .did you mean 'station'"),
+        ("0,1\n", "0,1.5\n", "line 5: capacity must be a whole number from 0, not '1.5'"),
+        ("depot", "city", "there is no depot"),
+        ("capacity", "capacty", "did you mean 'capacity'"),
+        ("type", "district", "line 1: there is no type column"),
+        ("capacity", "X", "two columns could be the x"),
+        ("capacity", "capacity,lat,lon", "both x/y and latitude/longitude"),
+        ('J"', "J", "line 4: a quotation mark is never closed"),
+        ("station,3,0,1", "station,3,5,0,1", "line 5: '1' is beyond the header's 5 columns"),
+        (
+            "x,y,capacity\nNA,depot,0",
+            "lat,lon,capacity\nNA,depot,139",
+            "line 2: latitude 139.*swapped",
+        ),
+        (",station,3,0,1\n", "", "line 5: type is empty.*cut short"),
+        (CLEAN, "", "the file is empty"),
+        (CLEAN, "just some words", "no known format"),
+    ],
+)
+def test_bad_tables(load, old, new, message):
+    with pytest.raises(cm.InputError, match=f"input: .*{message}"):
+        load(CLEAN.replace(old, new), energy=13)
+
+
+def test_a_capacity_that_is_passed_over_is_said(load):
+    with pytest.warns(cm.InputWarning, match="'Grid capacity' was ignored"):
+        load(CLEAN.replace("capacity", "Grid capacity"), energy=13)
+    with pytest.warns(cm.InputWarning, match="line 3: the capacity '4' was ignored"):
+        load(CLEAN.replace("3.5,4,", "3,5,4"), energy=13)
+
+
+def test_stations_need_an_energy_and_nodes_have_a_limit(load):
+    with pytest.raises(cm.InputError, match="stations but no energy"):
+        load(CLEAN)
+    with pytest.raises(cm.InputError, match="line 5002: 5001 nodes are too many"):
+        load("type,x,y\n" + "depot,0,0\n" * 20_000)
+
+
+@pytest.fixture
+def costs(load, tmp_path):
+    def costs(matrix):
+        (path := tmp_path / "km.csv").write_text(matrix)
+        return load("name,type\nA,depot\n007,city\nC,city", matrix=path).cost.tolist()
+
+    return costs
+
+
+def test_a_matrix_is_matched_by_name(costs):
+    wanted = [[0, 1.5, 2], [3, 0, np.inf], [5, 6, 0]]
+    assert costs("Kilometres\n;C;spare;a;007\n007;-;9;3;0\nC;;9;5;6\nA;2;9;x;1,5") == wanted
+    assert costs("A,from,007,C\n0,A,1.5,2\n3,007,0,-\n5,C,6,0") == wanted
+    assert costs("A,007,C\nA,0,1.5,2\n007,3,0,inf\nC,5,6,0") == wanted
+    with pytest.warns(cm.InputWarning, match="both directions"):
+        assert costs(",A,007,C\nA,0\n007,1,0\nC,2,3,0") == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
+    with pytest.warns(cm.InputWarning, match="no road, the first from 'C' to 'A'"):
+        assert costs(",A,007,C\nA,0,1,1\n007,1,0,1\nC,,3,0")[2][0] == np.inf
+
+
+def test_a_matrix_from_a_data_frame():
+    frame = pd.DataFrame(WANTED.cost * 2, NAMES, NAMES).iloc[::-1]
+    places = pd.read_csv(io.StringIO(CLEAN)).assign(name=NAMES)
+    assert cm.load(places, energy=13, matrix=frame) == WANTED.replace(cost=WANTED.cost * 2)
+
+
+@pytest.mark.parametrize(
+    ("matrix", "message"),
+    [
+        (",A,007\nA,0,1", "line 1: there is no column for 'C'"),
+        (",A,007,C\nA,0,1,1\nC,1,1,0", "there is no row for '007'"),
+        (",A,007,C\nA,0,-1,1", "line 2, column '007': the cost '-1' is negative"),
+        (",A,007,C\nA,0,1,5,1", "line 2: it has 5 cells"),
+    ],
+)
+def test_bad_matrices(costs, matrix, message):
+    with pytest.raises(cm.InputError, match=f"km.csv: {message}"):
+        costs(matrix)
