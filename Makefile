@@ -2,15 +2,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Notebook kernels and nbdev's commands look for their tools on the PATH.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
-NB ?= $(shell find nbs -name '*.ipynb' -not -path '*/.*' | sort)
+NB ?= $(shell find nbs -name '*.ipynb' -not -path '*/.*' -not -path '*/exercises/*' | sort)
 
-.PHONY: demo book test bench export refresh
+.PHONY: demo book test docs bench export refresh
 
 demo: .venv/with-core  ## Solve the running example and save its picture
 	$(BIN)/cmdtsp solve --plot tours.png
 
-book: .venv/with-book  ## Read the book in JupyterLab
-	$(BIN)/jupyter lab nbs/index.ipynb
+book: .venv/with-book  ## Copy the book, with blank worksheets, and open it in JupyterLab
+	$(BIN)/cmdtsp book
 
 test: .venv/with-dev  ## Lint, types, every notebook, and the tests (the export check among them)
 	$(BIN)/ruff check .
@@ -18,6 +18,10 @@ test: .venv/with-dev  ## Lint, types, every notebook, and the tests (the export 
 	$(BIN)/mypy
 	MPLBACKEND=Agg $(BIN)/nbdev-test --n-workers 2
 	$(BIN)/pytest
+
+docs: .venv/with-docs  ## Render the book and the reference to build/site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir build/doctrees . build/site
+	@echo "Open build/site/index.html"
 
 bench: .venv/with-bench  ## Measure the product beside its peers; BENCH=--help lists the options
 	$(BIN)/python -m benchmarks $(BENCH)
@@ -28,7 +32,7 @@ export: .venv/with-dev  ## Write cmdtsp_nb/ from the notebooks
 	$(BIN)/nbdev-export
 
 refresh: export  ## Also run the notebooks (or NB=...) and store their outputs
-	TQDM_DISABLE=1 $(BIN)/jupyter execute --inplace $(NB)
+	TQDM_DISABLE=1 CMDTSP_STILL=1 $(BIN)/jupyter execute --inplace $(NB)
 	$(BIN)/nbdev-clean
 
 $(BIN)/python:

@@ -12,7 +12,7 @@ import math
 import cmdtsp_nb as cm
 from ._files import as_path
 
-# %% ../nbs/toolbox/arguments.ipynb #6b13724f
+# %% ../nbs/toolbox/arguments.ipynb #0ee40af2
 def _number(text: str) -> float:
     try:
         return math.inf if text.lower() in ("none", "unlimited") else float(text)
@@ -59,4 +59,6 @@ def parser() -> argparse.ArgumentParser:
     book = commands.add_parser("book", help="copy the notebooks to a folder and open them")
     book.add_argument("folder", nargs="?", type=as_path, default="cmdtsp-book", metavar="FOLDER")
     book.add_argument("--no-open", action="store_true", help="do not start JupyterLab")
+    book.add_argument("--student", metavar="NAME", help="put this name on the worksheets")
+    book.add_argument("--teacher", action="store_true", help="also write the solutions, to source/")
     return top

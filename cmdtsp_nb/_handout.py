@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['hand_out']
 
-# %% ../nbs/toolbox/handout.ipynb #16e92c8c
+# %% ../nbs/toolbox/handout.ipynb #8a5c339a
 import json
 from contextlib import suppress
 from hashlib import sha256
@@ -13,11 +13,12 @@ from pathlib import Path
 
 import cmdtsp_nb
 from ._files import write_atomically
+from ._students_copy import students_copy
 from .errors import InputError
 
 _RECORD = ".cmdtsp-book.json"
 
-# %% ../nbs/toolbox/handout.ipynb #9cd23056
+# %% ../nbs/toolbox/handout.ipynb #c87a9fdf
 def _notebooks() -> dict[str, bytes]:
     "The book's files: in the wheel they lie inside the package, in a checkout beside it."
     package = Path(cmdtsp_nb.__file__).parent
@@ -26,17 +27,29 @@ def _notebooks() -> dict[str, bytes]:
     return {name: path.read_bytes() for name, path in paths.items() if "/." not in f"/{name}"}
 
 
+def _handouts(teacher: bool, student: str | None) -> dict[str, bytes]:
+    "The chapters, and blank worksheets. A teacher also gets the masters, laid out for nbgrader."
+    files = _notebooks()
+    for name in [name for name in files if name.startswith("exercises/")]:
+        if teacher:
+            files[f"source/{Path(name).stem}/{Path(name).name}"] = files[name]
+        files[name] = students_copy(files[name], student)
+    return files
+
+
 def _record(folder: Path) -> dict[str, str]:
     with suppress(OSError, ValueError, TypeError):  # with no record, every file is the reader's
         return dict(json.loads((folder / _RECORD).read_bytes()))
     return {}
 
 
-def hand_out(folder: Path) -> tuple[list[str], list[str]]:
+def hand_out(
+    folder: Path, teacher: bool = False, student: str | None = None
+) -> tuple[list[str], list[str]]:
     "Copy the book into `folder`. Returns the files written, and the changed ones that were kept."
     record, written, kept = _record(folder), [], []
     try:
-        for name, content in _notebooks().items():
+        for name, content in _handouts(teacher, student).items():
             target = folder / name
             target.parent.mkdir(parents=True, exist_ok=True)
             present = target.read_bytes() if target.exists() else None

@@ -51,7 +51,7 @@ def _instance(args: argparse.Namespace) -> cm.Instance:
         )
     return cm.load(args.instance, **changes)
 
-# %% ../nbs/toolbox/cli.ipynb #d4c4d2dd
+# %% ../nbs/toolbox/cli.ipynb #e16b9978
 def _check_targets(args: argparse.Namespace, instance: cm.Instance) -> None:
     inputs = {"instance": args.instance, "matrix": args.matrix, "road map": args.roads}
     taken = {os.path.realpath(path): f"the {role}" for role, path in inputs.items() if path}
@@ -77,14 +77,11 @@ def _check_targets(args: argparse.Namespace, instance: cm.Instance) -> None:
 
 
 def _save_picture(result: cm.Result, path: Path) -> None:
-    from matplotlib.figure import Figure
-
+    from cmdtsp_nb._pictures.rendering import rendered
     from cmdtsp_nb.plotting import _panels
 
-    figure, picture = Figure(), io.BytesIO()  # a bare Figure needs no screen
-    result.plot(_panels(figure, result.instance, result.tours))
-    figure.savefig(picture, format=path.suffix[1:].lower() or "png", dpi=130, bbox_inches="tight")
-    write_atomically(path, picture.getvalue())
+    kind, shown = path.suffix[1:].lower() or "png", (result.instance, result.tours)
+    write_atomically(path, rendered(lambda page: result.plot(_panels(page, *shown)), 130, kind))
 
 
 def _solve(args: argparse.Namespace) -> int:
@@ -117,9 +114,9 @@ def _check(args: argparse.Namespace) -> int:
     print(f"All rules hold. The cost is {total_cost(instance, saved['tours']):.10g}.")
     return 0
 
-# %% ../nbs/toolbox/cli.ipynb #886c73df
+# %% ../nbs/toolbox/cli.ipynb #2f4176e5
 def _book(args: argparse.Namespace) -> int:
-    written, kept = hand_out(args.folder)
+    written, kept = hand_out(args.folder, args.teacher, args.student)
     _say(f"Copied {len(written)} notebooks to {args.folder}. Start with index.ipynb.")
     for name in kept:
         _say(f"Kept your changed {name}; for a fresh copy, rename it and run this again.")

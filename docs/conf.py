@@ -1,0 +1,46 @@
+"""Sphinx settings. The source is the repository's root, so links work as on a code host."""
+
+import json
+import re
+from importlib.metadata import version as installed
+from pathlib import Path
+from typing import Any
+
+from cmdtsp_nb._students_copy import students_copy
+
+project, release = "cmdtsp-nb", installed("cmdtsp-nb")
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx-mathjax-offline"]
+root_doc = "docs/site"
+include_patterns = ["README.md", "docs/*.md", "nbs/*.ipynb", "nbs/exercises/*.ipynb"]
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 2
+nb_execution_mode = "off"
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+default_role = "literal"
+html_theme, html_title = "furo", "Formulating a routing problem"
+html_show_copyright = html_copy_source = False
+
+
+def _for_readers(app: Any, name: str, source: list[str]) -> None:
+    """Blank the worksheets, and drop nbdev's directives with the paragraph that explains them."""
+    if not name.startswith("nbs/"):
+        return
+    notebook = json.loads(students_copy(source[0].encode()) if "exercises" in name else source[0])
+    for cell in notebook["cells"]:
+        cell["source"] = re.sub(
+            r"(?m)^(#\||Lines that start with `#\|`).*\n?", "", "".join(cell["source"])
+        )
+    notebook["cells"] = [cell for cell in notebook["cells"] if cell["source"].strip()]
+    notebook["metadata"]["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
+    source[0] = json.dumps(notebook)
+
+
+def _front_door(app: Any, error: object) -> None:
+    page = '<meta http-equiv="refresh" content="0; url=docs/site.html">'
+    Path(app.outdir, "index.html").write_text(page)
+
+
+def setup(app: Any) -> None:
+    app.connect("build-finished", _front_door)
+    app.connect("source-read", _for_readers)

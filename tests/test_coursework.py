@@ -1,0 +1,68 @@
+"""The worksheets as they are handed out and graded, and the widgets."""
+
+import csv
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import cmdtsp_nb as cm
+from cmdtsp_nb import cli, widgets
+
+
+def test_the_students_copy_gives_nothing_away(tmp_path):
+    cli.main(["book", str(tmp_path), "--no-open", "--student", 'A "B" \\1'])
+    sheets = [path.read_text() for path in sorted(tmp_path.glob("exercises/*.ipynb"))]
+    assert sum(sheet.count("# YOUR CODE HERE") for sheet in sheets) >= 20
+    for secret in ("SOLUTION", "HIDDEN", "assert verdict", "output_type", "return cm.solve"):
+        assert not any(secret in sheet for sheet in sheets)
+    assert 'STUDENT = \\"your name' not in sheets[0]
+    assert not (tmp_path / "source").exists()
+
+
+def test_nbgrader_gives_the_solutions_full_marks_and_a_blank_copy_none(tmp_path):
+    def nbgrader(*words):
+        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"  # for alembic
+        command = [sys.executable, "-m", "nbgrader", *words]
+        subprocess.run(command, cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
+
+    cli.main(["book", str(tmp_path), "--no-open", "--teacher"])
+    nbgrader("generate_assignment", "1_problem")
+    copies = {"solved": "source/1_problem", "blank": "release/1_problem", "handout": "exercises"}
+    for student, folder in copies.items():
+        (target := tmp_path / "submitted" / student / "1_problem").mkdir(parents=True)
+        shutil.copy(tmp_path / folder / "1_problem.ipynb", target)
+    nbgrader("autograde", "1_problem")
+    nbgrader("export")
+    rows = csv.DictReader(Path(tmp_path, "grades.csv").read_text().splitlines())
+    marks = {row["student_id"]: float(row["score"]) / float(row["max_score"]) for row in rows}
+    assert marks == {"solved": 1, "blank": 0, "handout": 0}
+
+
+def test_the_switches_and_sliders_redraw_and_remember():
+    toy = widgets.explore(cm.example("relay"))
+    controls, first = {c.description: c for c in toy.controls}, toy.image.value
+    controls["capacity"].value = 1  # the slider; the switch of that name comes before it
+    assert "Capacity is what binds" in toy.words.value
+    toy.controls[6].value = False
+    assert "Rule 5" in toy.words.value and toy.image.value != first
+    toy.controls[6].value = True
+    controls["capacity"].value = 2
+    assert (toy.image.value, toy.view.cache_info().misses) == (first, 3)
+
+
+def test_stepping_through_a_tour():
+    toy = widgets.drive(cm.Result(cm.example(), "feasible", 60, tours=[[0, 2, 3, 7, 4, 0], [1, 1]]))
+    toy.controls[0].value = 3
+    assert "at S1 with 4.33 of 19 left, and charges" in toy.words.value
+    with pytest.raises(cm.InputError, match="0 steps"):
+        widgets.drive(cm.solve(cm.example("stranded")))
+
+
+def test_without_ipywidgets_the_picture_stands_in(monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "ipywidgets", None)
+    assert "image/png" in widgets.explore(cm.example("relay"))._repr_mimebundle_()
+    assert "cmdtsp-nb[book]" in capsys.readouterr().out
