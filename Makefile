@@ -17,7 +17,7 @@ test: .venv/with-dev  ## Lint, types, every notebook, and the tests (the export 
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	MPLBACKEND=Agg $(BIN)/nbdev-test --n-workers 2
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2
 
 docs: .venv/with-docs  ## Render the book and the reference to build/site
 	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir build/doctrees . build/site

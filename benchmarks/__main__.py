@@ -7,7 +7,9 @@ import cmdtsp_nb as cm
 from benchmarks import suites
 from benchmarks.instances import DATA
 
-SUITES = {suite.__name__: suite for suite in (suites.tours, suites.proofs, suites.growth)}
+SUITES = {
+    suite.__name__: suite for suite in (suites.tours, suites.proofs, suites.gaps, suites.growth)
+}
 
 parser = argparse.ArgumentParser("python -m benchmarks")
 parser.add_argument("--only", action="append", choices=SUITES, help="run this suite alone")

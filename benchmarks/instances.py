@@ -29,6 +29,15 @@ def reference(size: Size) -> list[Case]:
     ]
 
 
+def tsplib() -> list[Case]:
+    if not (index := DATA / "tsplib" / "optima.txt").exists():
+        return []
+    optima = dict(line.split() for line in index.read_text().splitlines() if len(line.split()) == 2)
+    names = "gr24 bayg29 swiss42 hk48 brazil58 st70 eil76 rat99 ftv35 ftv44 ry48p"
+    paths = [next(index.parent.glob(f"{name}.*tsp")) for name in names.split()]
+    return [Case(cm.load(path), float(optima[path.stem])) for path in paths]
+
+
 def _streets(size: Size, seed: int) -> cm.Instance:
     """Places on a 32 by 32 grid whose streets are one-way, in alternating directions."""
     rng, side = np.random.default_rng(seed), 32

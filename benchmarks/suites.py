@@ -1,4 +1,4 @@
-"""The three questions. Each suite yields the rows of a table, its header first."""
+"""The questions. Each suite yields the rows of a table, its header first."""
 
 import math
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from statistics import mean, median
 
 import cmdtsp_nb as cm
-from benchmarks.instances import Case, Size, generated, reference
+from benchmarks.instances import Case, Size, generated, reference, tsplib
 from benchmarks.running import run
 
 Rows = Iterator[list[str]]
@@ -48,14 +48,43 @@ def tours(pool: Executor) -> Rows:
             yield [label, f"{seconds} s", _excess(ours, best), _excess(theirs, best), str(lost)]
 
 
+def _proof_row(pool: Executor, label: str, cases: list[Case], method: str) -> list[str]:
+    runs = [job.result() for job in [pool.submit(run, case, method, 60) for case in cases]]
+    times = [r.seconds for r in runs if r.proven]
+    gaps = [r.gap for r in runs if r.proven or r.cost < math.inf]
+    timing = f"{median(times):.1f} s, {max(times):.1f} s" if times else ""
+    left = f"{mean(gaps):.2%}, {max(gaps):.2%}" if gaps else ""
+    missed = f" (no tours on {len(runs) - len(gaps)})" * (len(gaps) < len(runs))
+    return [label, method, str(len(times)), str(sum(t <= 10 for t in times)), timing, left + missed]
+
+
+_PROOFS = [
+    "instances",
+    "method",
+    "proven",
+    "within 10 s",
+    "median, longest time",
+    "mean, largest gap",
+]
+
+
 def proofs(pool: Executor) -> Rows:
-    """How much is proven in a minute?"""
-    yield ["instances", "method", "proven", "within 10 s", "median time", "largest gap left"]
-    for label, cases in _sets((5, 30, 20), 2):
-        runs = [job.result() for job in [pool.submit(run, case, "auto", 60) for case in cases]]
-        times = [r.seconds for r in runs if r.proven]
-        counts = str(len(times)), str(sum(time <= 10 for time in times))
-        yield [label, "auto", *counts, f"{median(times):.1f} s", f"{max(r.gap for r in runs):.1%}"]
+    """How much is proven in a minute, beside the plain compact model on HiGHS?"""
+    yield _PROOFS
+    for label, cases in _sets((5, 30, 20), 6):
+        yield _proof_row(pool, label, cases, "auto")
+        if "reference" in label or not reference((5, 30, 20)):
+            yield _proof_row(pool, label, cases, "compact")
+    if cases := tsplib():
+        for method in ("auto", "compact"):
+            yield _proof_row(pool, f"{len(cases)} from TSPLIB", cases, method)
+
+
+def gaps(pool: Executor) -> Rows:
+    """How close is the bound after a minute, at the paper's larger size?"""
+    yield _PROOFS
+    for label, cases in _sets((10, 100, 20), 1):
+        yield _proof_row(pool, label, cases, "auto")
 
 
 def growth(pool: Executor) -> Rows:

@@ -12,7 +12,7 @@ import math
 import cmdtsp_nb as cm
 from ._files import as_path
 
-# %% ../nbs/toolbox/arguments.ipynb #0ee40af2
+# %% ../nbs/toolbox/arguments.ipynb #f340d155
 def _number(text: str) -> float:
     try:
         return math.inf if text.lower() in ("none", "unlimited") else float(text)
@@ -29,7 +29,12 @@ def parser() -> argparse.ArgumentParser:
     solve = commands.add_parser("solve", help="find the cheapest tours")
     add = solve.add_argument
     add("instance", nargs="?", metavar="FILE | EXAMPLE", help=source)
-    add("--method", default="auto", metavar="M", help="auto (default), paper, compact or heuristic")
+    add(
+        "--method",
+        default="auto",
+        metavar="M",
+        help="auto (default), heuristic, fragments, compact, paper",
+    )
     add("--solver", default="HIGHS", metavar="S", help="HIGHS (the default) or GLPK_MI")
     add("--time-limit", type=_number, default=60, metavar="SECONDS", help="default: 60")
     add("--gap", type=_number, default=1e-6, metavar="G", help="share that counts as optimal")

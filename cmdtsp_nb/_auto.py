@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Auto']
 
-# %% ../nbs/toolbox/auto.ipynb #ef7ef02c
+# %% ../nbs/toolbox/auto.ipynb #ba86a222
 import math
 from contextlib import suppress
 from functools import cached_property
@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from ._causes import total_range
 from ._cheap_bound import cheap_bound
 from ._cuts.marked import Marked
-from ._cuts.proving import prove_on_arcs
+from ._cuts.proving import prove
 from ._scoreboard import Scoreboard
 from .errors import InputError
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 _SMALL, _LARGE = 32, 300  # nodes
 
-# %% ../nbs/toolbox/auto.ipynb #a4696b2a
+# %% ../nbs/toolbox/auto.ipynb #8fd99387
 class Auto:
     "One solve by the default method."
 
@@ -48,27 +48,38 @@ class Auto:
         "`share` of the time that is left, but no more than `most` seconds."
         return min(share * self.board.settings.seconds_left, most)
 
-    def run(self) -> None:
+    def bound_cheaply(self) -> None:
+        board = self.board
+        cheap_bound(board, self.share(0.2, 20))
+        if board.bound > (most := total_range(board.instance)):
+            board.message = (
+                f"The cities take at least {board.bound:.6g} of driving, and all the "
+                f"batteries and charges together last {most:.6g}."
+            )
+            board.prove(math.inf)
+
+    def battery_binds(self) -> bool:
+        "Does it take more than one battery, each of which holds few enough cities for pricing?"
+        instance = self.board.instance
+        length = self.board.cost if self.board.tours else self.board.bound
+        return instance.energy < length and instance.n_cities * instance.energy <= 16 * length
+
+    def run(self, fragments: bool = False) -> None:
+        "With `fragments`, they are used even on a small instance, or with a long range."
         board, size = self.board, len(self.board.instance.cost)
         board.prove(0)
-        if size <= _SMALL:
-            prove_on_arcs(self.network, board, self.share(0.6, 3))
+        if size <= _SMALL and not fragments:
+            prove(self.network, board, self.share(0.6, 3))
         if self.open:
-            cheap_bound(board, self.share(0.2, 20))
-            if board.bound > (most := total_range(board.instance)):
-                board.message = (
-                    f"The cities take at least {board.bound:.6g} of driving, and all the "
-                    f"batteries and charges together last {most:.6g}."
-                )
-                board.prove(math.inf)
-        if self.open:
-            self.heuristic.run(
-                self.share(1) if size > _LARGE else self.share(0.4, size / 8), patience=4
-            )
-        if self.open and size <= _LARGE:
-            prove_on_arcs(self.network, board, self.share(1))
-        if self.open and size <= _LARGE:
-            self.last_resort()
+            self.bound_cheaply()
+        if self.open and size > _LARGE:
+            self.heuristic.run(self.share(1))
+        elif self.open:
+            self.heuristic.run(self.share(0.4, size / 8), patience=3)
+            if self.open:
+                prove(self.network, board, self.share(1), fragments or self.battery_binds())
+            if self.open and board.message == "":
+                self.last_resort()
 
     def last_resort(self) -> None:
         "Branch and cut has met whole numbers that it could not read as tours."

@@ -30,7 +30,7 @@ def least_spent(cost: Floats, n_depots: int, refills: Bools, reach: float) -> Fl
         waiting[better] = np.where(refills[better], 0, spent[better])
     return arriving
 
-# %% ../nbs/toolbox/network.ipynb #48bfeb6c
+# %% ../nbs/toolbox/network.ipynb #2bdacb39
 class Network:
     """An instance's usable arcs. Arc k leads from `tail[k]` to `head[k]`.
 
@@ -80,6 +80,16 @@ class Network:
     @cached_property
     def cost(self) -> Floats:
         return self.instance.cost[self.usable]
+
+    @cached_property
+    def dearest(self) -> Floats:
+        "The dearest arc out of each node."
+        return np.asarray(self.instance.cost.max(axis=1, where=self.usable, initial=0))
+
+    @cached_property
+    def range(self) -> float:
+        "`reach`, or where that is unlimited, more than any stretch between two charges takes."
+        return min(self.reach, 1.01 * float(self.dearest.sum()) or 1.0)
 
     @cached_property
     def arc(self) -> Ints:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Remedy', 'Remedies', 'remedies']
 
-# %% ../nbs/toolbox/remedy.ipynb #6f3f63a0
+# %% ../nbs/toolbox/remedy.ipynb #271eb80e
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, Context
@@ -17,7 +17,7 @@ import numpy as np
 from ._backends.milp import Settings
 from ._causes import listing
 from ._cuts.marked import Marked
-from ._cuts.proving import prove_on_arcs
+from ._cuts.proving import prove
 from ._cuts.relaxation import Row
 from ._cuts.tree import FAMILIES
 from ._diagnosis import any_tours, overdrawn
@@ -73,7 +73,7 @@ def _least_energy(instance: Instance, settings: Settings) -> Remedy:
     message = f"The least battery that works is {float(shown):.6g}"
     return Remedy(works, fails >= works * (1 - 1e-6), changed, message)
 
-# %% ../nbs/toolbox/remedy.ipynb #aa1d26f1
+# %% ../nbs/toolbox/remedy.ipynb #c3caeb97
 def _with_extra(instance: Instance, extra: dict[int, int]) -> Instance:
     return instance.replace(
         capacity=instance.capacity + [extra.get(s, 0) for s in instance.stations]
@@ -90,7 +90,7 @@ def _with_at_most(instance: Instance, most: int, settings: Settings) -> Scoreboa
 
     board = Scoreboard(uncapped, "auto", replace(settings, gap=0.999), progress=False)
     if len(instance.cost) <= 300:
-        prove_on_arcs(Marked(uncapped), board, settings.seconds_left, (*FAMILIES, budget))
+        prove(Marked(uncapped), board, settings.seconds_left, families=(*FAMILIES, budget))
     return board
 
 

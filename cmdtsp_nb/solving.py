@@ -18,7 +18,7 @@ from .errors import InputError
 from .instance import Instance, _require_instance
 from .result import Result
 
-# %% ../nbs/toolbox/solving.ipynb #056f7b2a
+# %% ../nbs/toolbox/solving.ipynb #d89e06fc
 def _paper(board: Scoreboard) -> None:
     from cmdtsp_nb.paper._running import search
     from cmdtsp_nb.paper.model import PaperModel
@@ -47,11 +47,11 @@ def _heuristic(board: Scoreboard, iterations: int | None = None) -> None:
         board.bound = -math.inf
 
 
-def _auto(board: Scoreboard) -> None:
+def _auto(board: Scoreboard, fragments: bool = False) -> None:
     from cmdtsp_nb._auto import Auto
 
     if _needs_search(board):
-        Auto(board).run()
+        Auto(board).run(fragments)
 
 
 def _needs_search(board: Scoreboard) -> bool:
@@ -77,6 +77,7 @@ _METHODS: dict[str, Callable[[Scoreboard], None]] = {
     "auto": _auto,
     "paper": _paper,
     "compact": _compact,
+    "fragments": partial(_auto, fragments=True),
     "heuristic": _heuristic,
 }
 

@@ -14,7 +14,7 @@ EXPECTED = json.loads((CASES / "expected.json").read_text())
 SEEDS = range(48)
 
 
-@pytest.fixture(params=["paper", "compact", "auto"])
+@pytest.fixture(params=["paper", "compact", "fragments", "auto"])
 def method(request):
     return request.param
 

@@ -78,7 +78,7 @@ def test_an_interrupt_ends_the_child():
     assert not psutil.Process().children()
 
 
-@pytest.mark.parametrize("method", ["auto", "heuristic", "compact"])
+@pytest.mark.parametrize("method", ["auto", "heuristic", "fragments", "compact"])
 def test_an_interrupt_returns_the_best_tours_so_far(method, monkeypatch):
     def show(self, seconds, seconds_left, cost, bound):
         if cost < np.inf:

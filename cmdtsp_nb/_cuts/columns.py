@@ -5,19 +5,19 @@
 # %% auto #0
 __all__ = ['USEFUL', 'Offer', 'Supply', 'Pool']
 
-# %% ../../nbs/toolbox/cuts/columns.ipynb #af4a4114
+# %% ../../nbs/toolbox/cuts/columns.ipynb #0244bd33
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, vstack
 
 from .marked import Marked
-from .._validation import Bools, Floats, Ints
+from .._validation import Floats, Ints
 
 USEFUL = -1e-6  # a reduced cost below this is more than the solver's rounding
 
-# %% ../../nbs/toolbox/cuts/columns.ipynb #3d03f37f
+# %% ../../nbs/toolbox/cuts/columns.ipynb #8867220f
 class Offer(NamedTuple):
     "A supply's answer to a price on each arc."
 
@@ -26,7 +26,13 @@ class Offer(NamedTuple):
 
 
 class Supply(Protocol):
+    @property
+    def megabytes(self) -> float: ...
+
     def offer(self, prices: Floats) -> Offer: ...
+
+    def narrowed(self, prices: Floats, room: float) -> "Supply":
+        "A supply that may lack the columns whose price is above `room`."
 
 
 @dataclass(frozen=True)
@@ -38,11 +44,22 @@ class Pool:
     size: int  # the number of nodes
 
     @classmethod
+    def of_trips(cls, network: Marked) -> Self:
+        return cls(network.trips(), network.tail[network.there], network.size)
+
+    @classmethod
     def of_arcs(cls, network: Marked) -> Self:
         "Each arc by itself, and each there-and-back trip."
         arcs = eye_array(len(network.cost) - len(network.marks), len(network.cost), format="csr")
-        first = np.r_[network.tail[: arcs.shape[0]], network.tail[network.there]]
-        return cls(vstack([arcs, network.trips()], format="csr"), first, network.size)
+        return cls.of_trips(network).plus(arcs, network.tail[: arcs.shape[0]])
+
+    def plus(self, paths: Any, first: Ints) -> Self:
+        joined = vstack([paths, self.paths], format="csr")
+        return type(self)(joined, np.r_[first, self.first], self.size)
+
+    @property
+    def megabytes(self) -> float:
+        return (16 * self.paths.nnz + 16 * len(self.first)) / 1e6
 
     def __len__(self) -> int:
         return len(self.first)
@@ -56,5 +73,8 @@ class Pool:
             cheap = cheap[reduced[cheap].argpartition(most)[:most]]
         return Offer(self.paths[cheap], least)
 
-    def only(self, kept: Bools) -> Self:
+    def narrowed(self, prices: Floats, room: float) -> Self:
+        kept = self.paths @ prices <= room
+        if kept.sum() > 0.8 * len(kept):  # not worth the memory of a copy
+            return self
         return type(self)(self.paths[kept], self.first[kept], self.size)

@@ -24,16 +24,15 @@ def _step(cost: Floats) -> float:
             return float(step)
     return 0.0
 
-# %% ../../nbs/toolbox/cuts/goal.ipynb #ef17c127
+# %% ../../nbs/toolbox/cuts/goal.ipynb #51ad72c5
 class Goal:
     "What a search on `network` has to prove, given the tours on `board`."
 
     def __init__(self, network: Network, board: Scoreboard) -> None:
         self.board, self.step = board, _step(network.cost)
-        dearest = np.zeros(network.size)
-        np.maximum.at(dearest, network.tail, network.cost)
         self.most = (
-            min(1.01 * float(network.visits @ dearest), total_range(network.instance)) or 1.0
+            min(1.01 * float(network.visits @ network.dearest), total_range(network.instance))
+            or 1.0
         )
 
     @property

@@ -92,7 +92,7 @@ class Program:
             self.highs.deleteCols(int(columns.sum()), np.flatnonzero(columns).astype(np.int32) + 1)
             self.paths = self.paths[~columns]
 
-# %% ../../nbs/toolbox/cuts/relaxation.ipynb #0fc20897
+# %% ../../nbs/toolbox/cuts/relaxation.ipynb #e5b94da9
 class Relaxation(Program):
     "After `step`, `x` is how much each arc is driven, and `bound` is proven by the `prices`."
 
@@ -136,10 +136,10 @@ class Relaxation(Program):
 
     def tidy(self) -> None:
         "Drop rows that have long had no value, and columns that are far from useful."
-        stale = (self.idle > 30) & (np.arange(len(self.idle)) >= self.fixed)
+        stale = (self.idle > 10) & (np.arange(len(self.idle)) >= self.fixed)
         stale &= np.array([name is None or name in self.off for name in self.names])
-        reduced, room = self.paths @ self.prices, 4 * len(self.least)
+        reduced, room = self.paths @ self.prices, 3 * len(self.least)
         dear = np.zeros(len(reduced), bool)
         if len(reduced) > 1.5 * room:
             dear = reduced > max(1e-3, np.partition(reduced, room)[room])
-        self.drop(stale & (stale.sum() > 20), dear)
+        self.drop(stale & (stale.sum() > 5), dear)

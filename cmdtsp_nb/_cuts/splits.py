@@ -17,7 +17,7 @@ from .relaxation import Relaxation, Row
 
 Decision: TypeAlias = tuple[int, int, int]  # (set, sign, least): sign · the set's total ≥ least
 
-# %% ../../nbs/toolbox/cuts/splits.ipynb #8c7050a7
+# %% ../../nbs/toolbox/cuts/splits.ipynb #0f4ae8eb
 class Splits:
     "The sets of arcs that can be branched on, and what branching on each has gained."
 
@@ -58,18 +58,19 @@ class Splits:
         hoped = np.where(open_ < self.first_pair, 3, 1) * usual
         tries = self.tries[open_]
         gains = moves * np.where(tries, self.gains[:, open_] / tries.clip(1), hoped)
-        ranked = np.argsort(-gains.prod(axis=0), kind="stable")[: 10 if len(decisions) > 3 else 20]
+        ranked = np.argsort(-gains.prod(axis=0), kind="stable")[: 10 if len(decisions) > 1 else 20]
         sides = {
             c: [(int(k), -1, -math.floor(totals[k])), (int(k), 1, math.ceil(totals[k]))]
             for c, k in zip(ranked, open_[ranked], strict=True)
         }
         unsure = [c for c in ranked if tries[c] < 3] if len(ranked) > 1 else []
+        lp.tidy()
         self.impose(lp, decisions, tuple(side for c in unsure for side in sides[c]))
         basis = lp.highs.getBasis()
         for c in unsure:
             for way, side in enumerate(sides[c]):
                 lp.decide({*decisions, side})
-                gains[way, c] = max(lp.run(1, steps=60) - lp.value, 1e-6 * lp.unit)
+                gains[way, c] = max(lp.run(1, steps=40) - lp.value, 1e-6 * lp.unit)
                 lp.highs.setBasis(basis)
             self.gains[:, open_[c]] += gains[:, c] / moves[:, c]
             self.tries[open_[c]] += 1

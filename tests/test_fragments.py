@@ -1,0 +1,91 @@
+"""The fragment method with no help from arcs or the heuristic, and stopped at each of its caps."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from instances import assert_solved, awkward, extreme, searched_optimum
+
+import cmdtsp_nb as cm
+from cmdtsp_nb._backends.milp import Settings
+from cmdtsp_nb._cuts import tree
+from cmdtsp_nb._cuts.marked import Marked
+from cmdtsp_nb._cuts.proving import prove
+from cmdtsp_nb._fragments import enumeration, pricing
+from cmdtsp_nb._scoreboard import Scoreboard
+
+
+def by_fragments_alone(instance, tours=None):
+    board, network = Scoreboard(instance, "fragments", Settings(gap=1e-6)), Marked(instance)
+    if tours:
+        board.offer(tours)
+    supply = enumeration.Enumerating(network, np.ones(len(network.cost), bool))
+    search = tree.Search(network, board, supply)
+    return board.run(lambda _: tree.branch(search, 0.0))
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_pricing_and_enumeration_equal_exhaustive_search(seed):
+    instance = awkward(seed, most_cities=7)
+    assert_solved(instance, by_fragments_alone(instance), searched_optimum(instance))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_bound_is_too_high_at_the_solvers_tolerances(seed):
+    optimum = searched_optimum(instance := extreme(seed, most_cities=6))
+    result = by_fragments_alone(instance)
+    assert optimum is None or (result.status != "infeasible" and (result.bound or 0) <= optimum)
+
+
+@pytest.mark.parametrize(("cities", "seed"), [(10, 1), (11, 2), (12, 3), (15, 8)])
+def test_agrees_with_compact(cities, seed):
+    instance = cm.Instance.random(2, cities, 5, energy=1.2, capacity=1 + seed % 2, seed=seed)
+    windy = instance.cost * np.random.default_rng(seed).uniform(0.5, 1.5, instance.cost.shape)
+    instance = instance.replace(cost=windy)
+    compact = cm.solve(instance, "compact", time_limit=None)
+    assert_solved(instance, by_fragments_alone(instance), compact.cost)
+    assert_solved(instance, cm.solve(instance, "fragments"), compact.cost)
+
+
+@cache
+def hard():
+    """An instance that needs branching, its optimum from arcs alone, and tours that are worse."""
+    instance = cm.Instance.random(3, 16, 8, energy=0.8, capacity=1, seed=10)
+    board = Scoreboard(instance, "arcs", Settings(gap=1e-6))
+    optimum = board.run(lambda board: prove(Marked(instance), board, np.inf)).cost
+    tried = (cm.solve(instance, "heuristic", iterations=30, seed=seed) for seed in range(200))
+    return instance, optimum, next(r.tours for r in tried if r.tours and r.cost > optimum * 1.001)
+
+
+CAPS = [
+    *[(pricing, "MOST_LABELS", most) for most in (1, 100, 300, 1000)],
+    *[(enumeration, "MOST_PATHS", most) for most in (1, 500)],
+    (enumeration, "MOST_FRAGMENTS", 20),
+    (tree, "MOST_MEGABYTES", 0),
+]
+
+
+@pytest.mark.parametrize(("module", "cap", "most"), CAPS, ids=[f"{c}={m}" for _, c, m in CAPS])
+def test_a_cap_never_lifts_the_bound_above_the_optimum(module, cap, most, monkeypatch):
+    instance, optimum, worse = hard()
+    monkeypatch.setattr(module, cap, most)
+    board = Scoreboard(instance, "fragments", Settings(gap=1e-6).within(3))
+    board.offer(worse)
+    prove(Marked(instance), board, np.inf, fragments=True)
+    assert 0.8 * optimum < board.bound <= optimum * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("steps", [1, 5, 20, 40, 70, 100, 150, 250])
+def test_nor_does_running_out_of_time_at_any_stage(steps, monkeypatch):
+    instance, optimum, worse = hard()
+    clock = iter(range(steps, 0, -1))
+    monkeypatch.setattr(tree.Search, "seconds_left", property(lambda _: next(clock, 0)))
+    board = Scoreboard(instance, "fragments", Settings(gap=1e-6))
+    board.offer(worse)
+    prove(Marked(instance), board, np.inf, fragments=True)
+    assert board.bound <= optimum * (1 + 1e-9)
+
+
+def test_an_unlimited_battery_falls_back_on_arcs():
+    instance = cm.Instance.random(2, 25, 2, energy=None, seed=1)
+    assert_solved(instance, cm.solve(instance, "fragments"), cm.solve(instance).cost)
