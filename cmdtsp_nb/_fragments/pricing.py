@@ -96,7 +96,7 @@ def label(arcs: Priced) -> tuple[Labels, bool]:
     labels = Labels(parent, arc, closer, closed, np.full((len(arcs.limit), STEPS + 1), np.inf))
     return labels, _label(arcs, labels)
 
-# %% ../../nbs/15b_pricing.ipynb #b01f8e60
+# %% ../../nbs/15b_pricing.ipynb #e6c6aa4c
 class Fragments:
     "Offers the fragments of lowest price, over the arcs that are `kept`."
 
@@ -113,8 +113,8 @@ class Fragments:
         inner = self.kept & net.is_city[net.tail] & net.is_city[net.head] & (net.tail != net.head)
         table[net.tail[inner], net.head[inner]] = prices[inner]
         table.sort(axis=1)
-        cheap: Bools = prices <= table[net.tail, min(4, net.size - 1)]
-        return self.kept & (~inner | cheap)
+        cheap = prices <= table[net.tail, min(4, net.size - 1)]
+        return np.asarray(self.kept & (~inner | cheap))
 
     def offer(self, prices: Floats) -> Offer:
         if (trips := self.trips.offer(prices)).paths.shape[0]:
