@@ -43,7 +43,8 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
     def on_start(self, _: object) -> None:
         if not self.compiled:
-            self.board.progress.say(f"Compiling {self.what}. Later runs will not have to wait.")
+            wait = "Up to half a minute, once, outside the time limit."
+            self.board.progress.say(f"Compiling {self.what}. {wait}")
         self.compiled = True
 
     def on_end(self, _: object) -> None:

@@ -58,5 +58,6 @@ class Progress:
 
     def close(self) -> None:
         if self.bar is not None:
+            self.bar.n = self.bar.total or self.bar.n  # Jupyter keeps an unfinished bar, in red
             self.bar.close()
             self.bar = None

@@ -43,12 +43,13 @@ _TASKS: dict[str, Callable[[Any, str], str]] = {
         studies.redundant, "flow", "5a 5b 6a 6b 6c 6d 6e 6f 6g 6h 6i 6j 6k 6l 6m", 5
     ),
     "tighter 6i": studies.tighter,
-    "mtz": studies.without_parcels,
+    "mtz": partial(studies.without, "f", RowsTask("flow", ("flow",))),
     "two bounds": personal.both_bounds,
     "legs": RowsTask("paths", ("legs",)),
     "paths": RowsTask("paths", ("paths",)),
     "18": RowsTask("energy", ("18",)),
     "energy": RowsTask("energy", ("energy",)),
+    "own energy": partial(studies.without, "e", RowsTask("energy", ("energy",))),
     "capacity": RowsTask("capacity", ("capacity",)),
     "witness for 15": partial(studies.witness, "15"),
     "witness for 17": partial(studies.witness, "17"),
@@ -83,7 +84,8 @@ def judge(exercise: str, answer: Any, student: str = "") -> Verdict:
     """
     task = _TASKS[one_of("exercise", exercise, _TASKS)]
     try:
-        return Verdict("passed", task(answer, student))
+        reminder = " Type your own name in `STUDENT` before you hand in." * (student == "your name")
+        return Verdict("passed", task(answer, student) + reminder)
     except Verdict as verdict:
         return verdict.with_traceback(None)
     except InputError as error:

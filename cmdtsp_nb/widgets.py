@@ -29,7 +29,7 @@ from .result import Result
 from .solving import solve
 from .tables import _html
 
-_View = tuple[bytes, str]  # a picture, and the words under it
+_View = tuple[bytes, str]  # a picture, and the words above it
 
 # %% ../nbs/toolbox/widgets.ipynb #83d483e8
 class _Toy:
@@ -50,11 +50,12 @@ class _Toy:
             return
         self.controls = controls(kit)
         self.image, self.words = kit.Image(value=self.still[0]), kit.HTML(self.still[1])
-        self.image.layout.max_width, self.image.layout.object_fit = "900px", "contain"
+        # A fixed height keeps the page from jumping when the picture changes.
+        self.image.layout = {"height": "360px", "max_width": "900px", "object_fit": "contain"}
         for control in self.controls:
             control.observe(self._redraw, "value")
         self.box = kit.VBox(
-            [kit.HBox(self.controls, layout={"flex_flow": "row wrap"}), self.image, self.words]
+            [kit.HBox(self.controls, layout={"flex_flow": "row wrap"}), self.words, self.image]
         )
 
     def _redraw(self, change: object) -> None:

@@ -19,7 +19,9 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 default_role = "literal"
 html_theme, html_title = "furo", "Formulating a routing problem"
-html_show_copyright = html_copy_source = False
+html_static_path, html_css_files = ["static"], ["site.css"]
+# Summaries are fetched, which a browser refuses on file://.
+html_show_copyright = html_copy_source = html_show_search_summary = False
 
 
 def _for_readers(app: Any, name: str, source: list[str]) -> None:

@@ -42,11 +42,13 @@ def mtz(big_m, integer=False):
     return rows
 
 
-def eighteen(room, reverse=False, margin=0):
+def eighteen(room, reverse=False, margin=0, with_distance=1):
     def rows(x):
         a, u, v = np.ix_(x.depots, x.stops, x.cities)
         c = (x.c.T if reverse else x.c)[u, v] + margin
-        return x.e[v] - x.e[u] + c <= cp.multiply(room * x.E + c, 1 - x.beta[a, u, v, u, v])
+        return x.e[v] - x.e[u] + c <= cp.multiply(
+            room * x.E + with_distance * c, 1 - x.beta[a, u, v, u, v]
+        )
 
     return rows
 
@@ -131,7 +133,7 @@ CASES = [
         "too loose",
         "apart",
     ),
-    ("mtz", flow, "wrong", "parcels"),
+    ("mtz", flow, "wrong", "x.f"),
     ("legs", less(legs, "8b"), "passed", ""),
     ("legs", lambda x: x.beta.sum(axis=(3, 4)) >= x.phi, "too loose", "Rule"),
     ("legs", lambda x: legs(x) | {"one": x.beta.sum(axis=(3, 4)) == x.phi}, "too tight", "'one'"),
@@ -144,6 +146,10 @@ CASES = [
     ("18", eighteen(1, margin=0.01), "too tight", ""),
     ("18", eighteen(1, margin=-1), "too loose", "runs out of energy"),
     ("18", eighteen(1, reverse=True), "too (loose|tight)", ""),
+    ("18", eighteen(2, with_distance=0), "too tight", ""),
+    ("own energy", energy, "wrong", "x.e"),
+    ("fair shares", lambda x: [x.gamma.sum(axis=1) <= 1 + np.ceil(x.n / x.m)], "too tight", ""),
+    ("reserve", lambda x: x.e >= x.E / 6, "too loose", "the battery holds"),
     ("energy", less(energy, "14", "19a"), "passed", ""),
     *[
         ("energy", less(energy, k), "too loose", "runs out")
@@ -222,4 +228,4 @@ def test_students_get_different_instances_that_never_change():
     best = cm.solve(my_instance("Ada")).tours
     assert judge("best tours", best, " ADA ")
     assert not judge("best tours", best, "Grace")
-    assert my_instance("Ada").cost.sum() == 730
+    assert my_instance("Ada").cost.sum() == 6990

@@ -28,6 +28,22 @@ from .._walks import flat_stretches, tours_from
 Family: TypeAlias = Callable[[Marked, Floats], Iterable[Row]]
 FAMILIES = (subtour_cuts, depot_cuts, energy_cuts, return_cuts, lone_cuts, blossom_cuts)
 
+# %% ../../nbs/13b_branching.ipynb #e80eabf7
+def _most_broken(network: Marked, families: Sequence[Family], x: Floats) -> list[Row]:
+    found = (row for family in families for row in family(network, x))
+    used = np.flatnonzero(x)
+    short = [(row.least - row.weights[used] @ x[used], row) for row in found]
+    short.sort(key=lambda pair: -pair[0])
+    return [row for by, row in short[: max(20, network.size // 3)] if by > 1e-3]
+
+# %% ../../nbs/13b_branching.ipynb #1ac394df
+def _offer(network: Marked, board: Scoreboard, x: Floats) -> list[Row]:
+    "Offer x if it is whole. Returns a row against each stretch on which it runs flat."
+    if not (np.allclose(x, x.round(), 0, 1e-5) and (tours := tours_from(network, x))):
+        return []
+    stretches = flat_stretches(network, board.offer(tours))
+    return [Row(-1.0 * np.bincount(arcs, minlength=len(x)), 1 - len(arcs)) for arcs in stretches]
+
 # %% ../../nbs/13b_branching.ipynb #063a130a
 class Search:
     "Looks for tours better than those on `board`, among the columns of `supply`."
@@ -50,20 +66,7 @@ class Search:
         return max(0.0, min(self.end - self.board.seconds, self.board.settings.seconds_left))
 
     def cuts(self, x: Floats) -> list[Row]:
-        "The rows that x breaks most. If there are none and x is whole, it is offered."
-        found = (row for family in self.families for row in family(self.network, x))
-        used = np.flatnonzero(x)
-        short = [(row.least - row.weights[used] @ x[used], row) for row in found]
-        short.sort(key=lambda pair: -pair[0])
-        rows = [row for by, row in short[: max(20, self.network.size // 3)] if by > 1e-3]
-        if (
-            not rows
-            and np.allclose(x, x.round(), 0, 1e-5)
-            and (tours := tours_from(self.network, x))
-        ):
-            for arcs in flat_stretches(self.network, self.board.offer(tours)):
-                rows.append(Row(-1.0 * np.bincount(arcs, minlength=len(x)), 1 - len(arcs)))
-        return rows
+        return _most_broken(self.network, self.families, x) or _offer(self.network, self.board, x)
 
     def tighten(self, bound: float, elsewhere: float = math.inf, patience: int = 10) -> float:
         "Add columns and cuts until the bound stops rising, and return it."

@@ -16,7 +16,8 @@ from typing import Any
 
 import numpy as np
 
-from .studies import relaxed_bound, without_parcels
+from .rows import RowsTask
+from .studies import relaxed_bound, without
 from .trials import near_misses, spread, trial_instances
 from .verdict import Verdict, called
 from .._validation import finite, listed, shown
@@ -31,8 +32,8 @@ from ..solving import solve
 @cache
 def _drawn(name: str) -> Instance:
     seed = int.from_bytes(sha256(name.encode(errors="replace")).digest()[:8])
-    draws = (spread([seed, k], 2, 5, 3, energy=16, capacity=1) for k in count())
-    return next(i for i in draws if (optimum(i) or 0) > (optimum(i.replace(energy=None)) or 0) + 2)
+    draws = (spread([seed, k], 2, 5, 3, energy=160, capacity=1, unit=10) for k in count())
+    return next(i for i in draws if (optimum(i) or 0) > (optimum(i.replace(energy=None)) or 0) + 20)
 
 
 @cache
@@ -105,7 +106,7 @@ def both_bounds(answer: Any, student: str) -> str:
     for (label, wanted), given in zip(bounds.items(), parts[1:], strict=True):
         if not math.isclose(finite("a bound", given), wanted, rel_tol=1e-4):
             raise Verdict("wrong", f"{given:g} is not the LP bound with {label}.")
-    without_parcels(parts[0])
+    without("f", RowsTask("flow", ("flow",)), parts[0])
     return f"For {student} the bounds are {parts[1]:.4f} by the flow, and {parts[2]:.4f} by yours."
 
 # %% ../../nbs/toolbox/judge/personal.ipynb #d2d359bf

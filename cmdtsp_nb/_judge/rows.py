@@ -197,4 +197,6 @@ class RowsTask:
             tally["hunted"]
         )
         tried = f"On {len(instances)} small instances your model {' and '.join(facts)}."
-        return f"{tried}{hunt} That is evidence, not proof."
+        huge = any(abs(trial.model.milp.values).max(initial=0) > 1e6 for trial in trials)
+        leak = " But an M in the millions leaks: to a solver, 0.999999 is 1." * huge
+        return f"{tried}{hunt} That is evidence, not proof.{leak}"

@@ -19,7 +19,7 @@ from ..instance import Instance
 
 # %% ../../nbs/toolbox/judge/trials.ipynb #b8f295b0
 def spread(
-    seed: Any, m: int, n: int, l: int, energy: float | None = None, capacity: Any = None
+    seed: Any, m: int, n: int, l: int, energy: Any = None, capacity: Any = None, unit: int = 1
 ) -> Instance:
     "Places that lie well apart, with whole costs that depend a little on the direction."
     rng, points = np.random.default_rng(seed), list[Any]()
@@ -27,7 +27,8 @@ def spread(
     while len(points) < m + n + l:
         point = (side * rng.random(2)).round()
         points += [point] if all(np.hypot(*(point - other)) >= 3 for other in points) else []
-    calm = Instance.from_points(points[:m], points[m : m + n], points[m + n :], energy, capacity)
+    places = np.split(unit * np.array(points), [m, m + n])
+    calm = Instance.from_points(places[0], places[1], places[2], energy, capacity)
     return calm.replace(cost=(calm.cost * rng.uniform(0.7, 1.3, calm.cost.shape)).round())
 
 
@@ -38,17 +39,18 @@ def _on_the_edge() -> Instance:
     cost[[s2, s2, s1, home], [s1, home, city, s2]] = 25
     cost[[s1, s3, home], [s2, home, s3]] = 26
     cost[city, s1] = 0
+    cost[2, 3] = 2500  # an M that leaves the distance out is too small here
     return instance.replace(cost=cost)
 
 
 def trial_instances(stations: bool) -> list[Instance]:
     if not stations:
-        return [spread(1, 2, 3, 0), spread(2, 1, 4, 0), spread(3, 3, 4, 0), spread(4, 2, 12, 0)]
+        return [spread(1, 2, 3, 0), spread(2, 1, 4, 0), spread(3, 3, 3, 0), spread(4, 2, 12, 0)]
     return [
         spread(5, 2, 3, 2, 20, [1, 2]),
         spread(6, 1, 3, 3, 10, [3, 2, 2]),
         spread(7, 2, 3, 2, 15, [0, 3]),
-        spread(8, 1, 4, 2, 25, 1),
+        spread(8, 1, 4, 2, 250, 2, unit=10),
         _on_the_edge(),
     ]
 

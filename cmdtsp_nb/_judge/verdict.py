@@ -41,7 +41,8 @@ class Verdict(Exception):
 
     def _repr_html_(self) -> str:
         shade = "#009E73" if self else "#999" if self.kind == "untouched" else "#D55E00"
-        text = f'<p style="border-left: 4px solid {shade}; padding: 0.4em">{_html(repr(self))}</p>'
+        words = re.sub("`([^`]+)`", r"<code>\1</code>", _html(repr(self)))
+        text = f'<p style="border-left: 4px solid {shade}; padding: 0.4em">{words}</p>'
         if self.draw is None:
             return text
         source = b64encode(
@@ -72,6 +73,7 @@ def called(answer: Any, *arguments: Any) -> Any:
             "(?i)shape|dimension|broadcast|axis", str(error)
         )
         hint = " The shapes do not fit: print the `.shape` of each side." * bool(shapes)
+        hint += " `x.r` counts the stations from 0." * ("x.r[" in place)
         said = f"{type(error).__name__}: {str(error).strip().rstrip('.')[:200]}"
         raise Verdict("unreadable", f"Your function stopped{place} with {said}.{hint}") from None
     if value is None or value is ...:
