@@ -18,8 +18,7 @@ args = parser.parse_args()
 
 if not DATA.is_dir():
     print("Only generated instances are run: set CMDTSP_DATA to the folder of reference files.")
-for method in ("heuristic", "fragments"):  # compiled now, and not in a timed run
-    cm.solve(cm.example(), method, time_limit=120, iterations=1)
+cm.solve(cm.example(), "fragments")  # compiles all that there is, outside the timed runs
 with ThreadPoolExecutor(args.jobs) as pool:
     for name in args.only or SUITES:
         print(f"\n{SUITES[name].__doc__}\n")
