@@ -31,6 +31,18 @@ def test_equals_exhaustive_search_at_the_solvers_tolerances(seed, method, solver
     assert_solved(instance, cm.solve(instance, method, solver), searched_optimum(instance))
 
 
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("method", ["compact", "auto"])
+def test_no_gap_tells_near_ties_apart(seed, method, solver):
+    rng = np.random.default_rng(seed)
+    cost = 1 + 1e-6 * rng.random((8, 8))
+    cost[rng.random((8, 8)) < 0.15 * (seed % 2)] = 900
+    instance = cm.Instance.from_matrix(cost, 1, 5, energy=None if seed % 2 else 4.5, capacity=2)
+    result = cm.solve(instance, method, solver, gap=0)
+    assert result.status == "optimal"
+    assert result.bound == pytest.approx(searched_optimum(instance), rel=2e-9, abs=0)
+
+
 def test_the_seeded_instances_cover_the_hard_kinds():
     instances = [awkward(seed) for seed in SEEDS]
     answers = [(instance, cm.exhaustive_search(instance)) for instance in instances]

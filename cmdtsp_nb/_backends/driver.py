@@ -102,12 +102,12 @@ def _floor(milp: Milp) -> float:
 def _resolution(milp: Milp) -> float:
     "The objective value below which the solver's tolerances could matter."
     plain_sum = (milp.cost >= 0).all() and (milp.low[milp.cost > 0] >= 0).all() and not milp.offset
-    return float(milp.cost[milp.integer & (milp.high > 0)].max(initial=0)) / 1000 * bool(plain_sum)
+    return float(milp.cost[milp.integer & (milp.high > 0)].max(initial=0)) / 10 * bool(plain_sum)
 
 
 def _hear_cautiously(hear: Hear, resolution: float, report: Report) -> None:
     if report.bound is not None and resolution and report.bound < resolution:
-        report = replace(report, bound=max(0.0, report.bound - resolution / 1000))
+        report = replace(report, bound=max(0.0, report.bound - resolution / 1e5))
     hear(report)
 
 
@@ -116,7 +116,11 @@ def solve_milp(milp: Milp, settings: Settings, hear: Hear, start: Floats | None 
     while True:
         resolution = _resolution(milp)
         last = _solve_scaled(milp, settings, start, partial(_hear_cautiously, hear, resolution))
-        if last.verdict != "optimal" or last.x is None or not 0 < milp.cost @ last.x < resolution:
+        if (
+            last.verdict != "optimal"
+            or last.x is None
+            or not 0 < milp.cost @ last.x < 2 * resolution
+        ):
             return last
         too_dear = milp.integer & (milp.cost > 2 * milp.cost @ last.x)
         milp, start = replace(milp, high=np.where(too_dear, 0, milp.high)), last.x

@@ -47,7 +47,9 @@ def run_glpk(milp: Milp, settings: Settings, start: Floats | None, send: Send, s
     arguments, began = _arguments(milp), time.monotonic()
     seconds = min(settings.seconds_left, 2e6)
     options = {"msg_lev": "GLP_MSG_OFF", "tm_lim": int(1000 * seconds) + 1, "tol_int": 1e-7}
-    status, values = glpk.ilp(*arguments, options=options | {"mip_gap": float(settings.gap)})
+    # By default GLPK skips answers that are better by under 1e-7, which makes its bound false.
+    options |= {"tol_obj": 1e-11, "mip_gap": float(settings.gap)}
+    status, values = glpk.ilp(*arguments, options=options)
     if status in ("optimal", "feasible"):
         x = np.array(values).ravel()
         cost = float(milp.cost @ x)
