@@ -7,6 +7,7 @@ __all__ = ['load']
 
 # %% ../nbs/toolbox/loading.ipynb #7a0b7a99
 import re
+from os import PathLike
 from typing import Any
 
 from ._files import as_path, decode, read_bytes
@@ -65,6 +66,8 @@ def _unknown(text: str, sheets: list[Sheet]) -> InputError:
 
 
 def _label(source: Any, role: str) -> object:
+    if not (is_frame(source) or isinstance(source, str | PathLike)):
+        raise InputError(f"{role} must be a file name or a DataFrame, not {shown(source)}")
     return role if is_frame(source) else as_path(source)
 
 # %% ../nbs/toolbox/loading.ipynb #a865257c

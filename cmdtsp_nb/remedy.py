@@ -41,6 +41,10 @@ class Remedy:
         return _plain(f"{self.message} ({'proven' if self.proven else 'not proven'}).")
 
 # %% ../nbs/toolbox/remedy.ipynb #72a6b282
+def _none_works(change: str, proven: bool) -> Remedy:
+    return Remedy(None, proven, None, f"No {change} {'works' if proven else 'was found to work'}")
+
+
 def _longest_stretch(instance: Instance, tours: Tours) -> float:
     longest = 0.0
     for walk in tours:
@@ -53,7 +57,7 @@ def _longest_stretch(instance: Instance, tours: Tours) -> float:
 def _least_energy(instance: Instance, settings: Settings) -> Remedy:
     board = any_tours(instance.replace(energy=None), settings.within(settings.seconds_left / 3))
     if board.tours is None:
-        return Remedy(None, board.settled, None, "No battery was found to work")
+        return _none_works("battery", board.settled)
     works, fails, doubtful, turn = _longest_stretch(instance, board.tours), 0.0, 0.0, 0
     while settings.seconds_left and max(fails, doubtful) < (just_below := works * (1 - 1e-6)):
         turn += 1
@@ -99,7 +103,7 @@ def _fewest_charges(instance: Instance, settings: Settings) -> Remedy:
         instance.replace(capacity=None), settings.within(settings.seconds_left / 3), 0.1
     )
     if board.tours is None:
-        return Remedy(None, board.settled, None, "No number of extra charges was found to work")
+        return _none_works("number of extra charges", board.settled)
     extra = overdrawn(instance, board.tours)
     for s in list(extra):
         while extra.get(s) and settings.seconds_left:

@@ -168,6 +168,46 @@ def test_a_capacity_that_is_passed_over_is_said(load):
         load(CLEAN.replace("3.5,4,", "3,5,4"), energy=13)
 
 
+def test_whole_numbers_for_stations_alone_may_be_a_capacity(load):
+    with pytest.warns(cm.InputWarning, match="'slots' was ignored"):
+        load(CLEAN.replace("capacity", "slots"), energy=13)
+    assert load(CLEAN.replace("capacity", "Max charges"), energy=13) == WANTED
+    assert load("type,x,y,floor\ndepot,0,0,2\nstation,1,1,3", energy=13).n_stations == 1
+
+
+def test_a_capacity_merged_over_two_stations_is_said(load):
+    book = openpyxl.load_workbook(io.BytesIO(workbook([*ROWS, ["T", "station", 1, 1]])))
+    book["Sheet1"].merge_cells("A1:E1")
+    book["Sheet1"].merge_cells("E7:E8")
+    book.save(content := io.BytesIO())
+    with pytest.warns(cm.InputWarning, match="E7:E8 are merged"):
+        load(content.getvalue(), energy=13)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        '"A,city,3,4,\nB,city,6,0,\n"C",city,7,7,',
+        '"A,city,3,4,\nB",city,6,0,',
+        'A,city,3,4,"ring\nB,city,6,0,pipes of 5"',
+    ],
+)
+def test_a_stray_quotation_mark_hides_no_rows(load, rows):
+    with pytest.raises(cm.InputError, match=r"line 3: .*quotation mark left open"):
+        load(f"name,type,x,y,notes\nH,depot,0,0,\n{rows}")
+
+
+def test_a_cell_may_have_several_lines(load):
+    assert load('name,type,x,y,address\nH,depot,0,0,"1 Mill Lane\nOld, Town"').names == ("H",)
+
+
+def test_saving_an_instance_does_not_put_json_over_a_table(tmp_path):
+    (path := tmp_path / "towns.csv").write_text(CLEAN, encoding="utf-8")
+    with pytest.raises(cm.InputError, match="saved as JSON"):
+        WANTED.save(path)
+    assert cm.load(path, energy=13) == WANTED
+
+
 def test_stations_need_an_energy_and_nodes_have_a_limit(load):
     with pytest.raises(cm.InputError, match="stations but no energy"):
         load(CLEAN)
@@ -191,6 +231,8 @@ def test_a_matrix_is_matched_by_name(costs):
     assert costs("A,007,C\nA,0,1.5,2\n007,3,0,inf\nC,5,6,0") == wanted
     with pytest.warns(cm.InputWarning, match="both directions"):
         assert costs(",A,007,C\nA,0\n007,1,0\nC,2,3,0") == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
+    with pytest.warns(cm.InputWarning, match="half of the matrix is 0"):
+        assert costs(",A,007,C\nA,0,4,3\n007,0,0,5\nC,0,0,0")[2] == [0, 0, 0]
     with pytest.warns(cm.InputWarning, match="no road, the first from 'C' to 'A'"):
         assert costs(",A,007,C\nA,0,1,1\n007,1,0,1\nC,,3,0")[2][0] == np.inf
 
@@ -199,6 +241,8 @@ def test_a_matrix_from_a_data_frame():
     frame = pd.DataFrame(WANTED.cost * 2, NAMES, NAMES).iloc[::-1]
     places = pd.read_csv(io.StringIO(CLEAN)).assign(name=NAMES)
     assert cm.load(places, energy=13, matrix=frame) == WANTED.replace(cost=WANTED.cost * 2)
+    with pytest.raises(cm.InputError, match="matrix must be a file name or a DataFrame"):
+        cm.load(places, energy=13, matrix=WANTED.cost)
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from .sheets import Cell, Sheet, as_text
 from .._validation import shown, suggestion
-from ..errors import InputError, _warn
+from ..errors import InputError
 
 # Where a table has two of a field's words, the earlier one counts.
 _WORDS = {
@@ -24,7 +24,7 @@ _WORDS = {
     "y": "y ycoord ycoordinate coordy northing",
     "latitude": "latitude lat",
     "longitude": "longitude lon lng long",
-    "capacity": "capacity cap stationcapacity maxvisits visits charges",
+    "capacity": "capacity cap stationcapacity maxvisits maxcharges visits charges",
 }
 
 # %% ../../nbs/toolbox/formats/header.ipynb #693adb33
@@ -61,8 +61,6 @@ class Header(NamedTuple):
         for k, cell in enumerate(self.cells):
             if k not in known and (hint := suggestion(bare(cell), absent, cutoff=0.85)):
                 raise InputError(f"unknown column {shown(cell)}{hint}")
-            if "capacity" in absent and re.search("[ck]apa[cz]", bare(cell)):
-                _warn(f"the column {shown(cell)} was ignored; to use it, rename it 'capacity'")
         if "type" not in self.fields:
             raise InputError(
                 f"there is no type column among {shown(self.cells)}; "

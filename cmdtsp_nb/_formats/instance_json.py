@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from .. import _validation as valid
-from .._files import FileName, write_atomically
+from .._files import FileName, as_path, write_atomically
 from .strict_json import read_document, refuse_misspelt
 from .._metrics import METRICS, distances
 from ..errors import InputError
@@ -127,4 +127,6 @@ def instance_text(instance: Instance) -> str:
 
 
 def write_instance(instance: Instance, path: FileName) -> None:
+    if as_path(path).suffix.lower() in (".csv", ".tsv", ".xlsx"):  # it may be the user's source
+        raise InputError(f"{path}: an instance is saved as JSON, so name the file .json")
     write_atomically(path, instance_text(instance))

@@ -71,9 +71,16 @@ def _distance(cell: Cell, place: str, decimals: Decimals) -> float:
 
 def _filled_in(cost: Floats, order: Sequence[int], names: Sequence[str]) -> Floats:
     empty = np.isnan(cost)
+    as_typed, half = np.ix_(order, order), np.tri(len(cost), k=-1, dtype=bool)
     if not empty.any():
+        driven = (cost != 0)[as_typed]
+        if len(cost) > 2 and driven[half].any() != driven[half.T].any():
+            _warn(
+                "half of the matrix is 0, and those drives were read as free; "
+                "leave them empty to use each cost in both directions"
+            )
         return cost
-    shown, half = empty[np.ix_(order, order)], np.tri(len(cost), k=-1, dtype=bool)
+    shown = empty[as_typed]
     if (shown == half).all() or (shown == half.T).all():
         _warn("only half of the matrix is filled in, so each cost was used in both directions")
         return np.where(empty, cost.T, cost)

@@ -7,6 +7,7 @@ __all__ = ['read_places']
 
 # %% ../../nbs/toolbox/formats/places.ipynb #c109340f
 import math
+import re
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -29,6 +30,18 @@ _KINDS = {word: k for k, words in enumerate(_TYPES.values()) for word in words.s
 _AXES = {"euclidean": ("x", "y"), "haversine": ("longitude", "latitude")}
 
 # %% ../../nbs/toolbox/formats/places.ipynb #a59f0233
+def _refuse_swallowed_rows(cells: list[Cell], delimiter: str, type_column: int) -> None:
+    for k, cell in enumerate(cells):
+        if "\n" not in (text := as_text(cell)) or text.count(delimiter) < len(cells) - 1:
+            continue
+        for line in (delimiter * k + text).split("\n"):
+            if any(bare(word) in _KINDS for word in line.split(delimiter)[type_column:][:1]):
+                raise InputError(
+                    f"the cell {valid.shown(cell)} runs over other rows; "
+                    "is a quotation mark left open?"
+                )
+
+
 def _records(header: Header, columns: dict[str, int]) -> list[tuple[str, dict[str, Cell]]]:
     records: list[tuple[str, dict[str, Cell]]] = []
     for place, cells in islice(header.sheet.rows(), header.position + 1, None):
@@ -37,6 +50,8 @@ def _records(header: Header, columns: dict[str, int]) -> list[tuple[str, dict[st
             continue
         with valid.located(place):
             valid.node_count(len(records) + 1)
+            if header.sheet.delimiter:
+                _refuse_swallowed_rows(cells, header.sheet.delimiter, columns["type"])
             if header.sheet.delimiter and (more := [c for c in cells[len(header.cells) :] if c]):
                 raise InputError(
                     f"{valid.shown(more[0])} is beyond the header's {len(header.cells)} columns; "
@@ -92,6 +107,20 @@ def _place(
     return _Place(kind, as_text(record.get("name", "")) or None, point, capacity)
 
 # %% ../../nbs/toolbox/formats/places.ipynb #409e4951
+def _warn_of_unread_capacity(header: Header, columns: dict[str, int]) -> None:
+    "A column is suspect if it sounds like one, or has whole numbers for stations alone."
+    holders: dict[int, set[int | None]] = {}
+    for _, cells in islice(header.sheet.rows(), header.position + 1, None):
+        kind = _KINDS.get(bare(cells[columns["type"]])) if columns["type"] < len(cells) else None
+        for k, cell in enumerate(cells):
+            if re.fullmatch(r"[1-9]\d*([.,]0+)?", as_text(cell)):
+                holders.setdefault(k, set()).add(kind)
+    for k, cell in enumerate(header.cells):
+        suspect = re.search("[ck]apa[cz]", bare(cell)) or (cell != "" and holders.get(k) == {2})
+        if suspect and k not in columns.values():
+            _warn(f"the column {valid.shown(cell)} was ignored; to use it, rename it 'capacity'")
+
+
 def read_places(
     header: Header, metric: str | None = None, decimal: str | None = None, has_matrix: bool = False
 ) -> Instance:
@@ -109,6 +138,8 @@ def read_places(
             places.append(_place(place, record, axes, metric == "haversine", decimals))
         if places[-1].kind != 2 and any(c in "123456789" for c in str(record.get("capacity", ""))):
             stray.append(f"{place}: the capacity {valid.shown(record['capacity'])}")
+    if "capacity" not in columns:
+        _warn_of_unread_capacity(header, columns)
     if stray:
         _warn(f"{stray[0]} was ignored, since only stations have one")
     m, n, _ = (

@@ -13,13 +13,14 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
 from .. import _validation as valid
 from .._files import optional
-from ..errors import InputError
+from ..errors import InputError, _warn
 
 Cell: TypeAlias = str | float  # "" if it is empty
 Rows: TypeAlias = Iterator[tuple[str, list[Cell]]]  # where a row is, and its cells
@@ -103,10 +104,21 @@ def _workbook_rows(values: Any, formulas: Any) -> Iterator[tuple[str, Any]]:
         raise InputError(f"sheet {values.title!r} is damaged: {valid.shown(str(error))}") from None
 
 
+def _warn_of_merged_rows(archive: zipfile.ZipFile) -> None:
+    "Such a cell may mean a value for each row or one to share. Streaming openpyxl hides them."
+    for name in archive.namelist():
+        xml = b""
+        with suppress(Exception):  # a damaged sheet is reported when its rows are read
+            xml = archive.read(name) if name.startswith("xl/worksheets/") else b""
+        if merged := re.search(rb'mergeCell ref="(([A-Z]{1,3})\d{1,7}:\2\d{1,7})"', xml):
+            _warn(f"the cells {merged[1].decode()} are merged; all but the first count as empty")
+
+
 def workbook_sheets(content: bytes) -> list[Sheet]:
     openpyxl = optional("openpyxl", "xlsx", "an xlsx file")
     try:
-        size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        size = sum(part.file_size for part in archive.infolist())
         with warnings.catch_warnings(action="ignore"):
             books = [
                 openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only)
@@ -117,6 +129,7 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
         raise InputError(f"not an xlsx workbook, or damaged or cut short: {reason}") from None
     if not books:
         raise InputError(f"it unpacks to {size >> 20:,} MiB; the limit is {MAX_UNPACKED >> 20} MiB")
+    _warn_of_merged_rows(archive)
 
     def rows(values: Any, formulas: Any) -> Rows:
         return _filled(_workbook_rows(values, formulas))
