@@ -116,6 +116,7 @@ def solve_milp(milp: Milp, settings: Settings, hear: Hear, start: Floats | None 
     while True:
         resolution = _resolution(milp)
         last = _solve_scaled(milp, settings, start, partial(_hear_cautiously, hear, resolution))
+        # Twice, since an answer just above the resolution may have had its bound doubted.
         if (
             last.verdict != "optimal"
             or last.x is None
