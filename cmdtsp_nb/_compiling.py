@@ -5,40 +5,84 @@
 # %% auto #0
 __all__ = ['Function', 'compiled', 'compilable', 'compiling']
 
-# %% ../nbs/toolbox/compiling.ipynb #b09c2799
+# %% ../nbs/toolbox/compiling.ipynb #49242fc2
+import ast
 import math
+import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any, TypeVar, cast
+from contextlib import contextmanager, suppress
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from numba import njit
-from numba.core import event
+from numba.core import caching, event
 from numba.extending import register_jitable
 
-from ._scoreboard import Scoreboard
+if TYPE_CHECKING:
+    from cmdtsp_nb._scoreboard import Scoreboard
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# %% ../nbs/toolbox/compiling.ipynb #049f3b64
+# %% ../nbs/toolbox/compiling.ipynb #9269d90f
+@cache
+def _imported(source: Path) -> list[Path]:
+    "The files that a module imports relatively, at its top level."
+    files = []
+    for statement in ast.parse(source.read_bytes()).body:
+        if isinstance(statement, ast.ImportFrom) and statement.level:
+            target = source.parents[statement.level - 1].joinpath(
+                *(statement.module or "").split(".")
+            )
+            files += [
+                target.with_suffix(".py"),
+                *(target / f"{n.name}.py" for n in statement.names),
+            ]
+    return [file for file in files if file.is_file()]
+
+
+def _fingerprint(source: Path) -> str:
+    "A digest of a module and of everything that it imports."
+    sources = [source]
+    for each in sources:  # the list grows as we go
+        sources += [file for file in _imported(each) if file not in sources]
+    return sha256(b"\0".join(each.read_bytes() for each in sources)).hexdigest()
+
+# %% ../nbs/toolbox/compiling.ipynb #f8332c30
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    "numba's cache, stamped with the fingerprint in place of one file's age."
+
+    def __init__(self, function: Callable[..., Any], source: Path) -> None:
+        super().__init__(function)
+        name, stamp = self._impl.filename_base, _fingerprint(source)
+        self._cache_file = caching.IndexDataCacheFile(self.cache_path, name, stamp)
+
+# %% ../nbs/toolbox/compiling.ipynb #6f778f63
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def compiled(function: Function) -> Function:
     "`function` as machine code, made on its first call."
-    try:
-        return cast(Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
-    except RuntimeError:  # there is nowhere to keep the cache
-        return cast(Function, njit(nogil=True, **_OPTIONS)(function))
+    dispatcher = njit(nogil=True, **_OPTIONS)(function)
+    source = getattr(sys.modules.get(function.__module__), "__file__", "")
+    if source == function.__code__.co_filename:  # a notebook's cell has no file
+        with suppress(RuntimeError, OSError):  # there is nowhere to keep the cache
+            dispatcher._cache = _Cache(function, Path(source))  # numba has no hook for this
+    return cast(Function, dispatcher)
 
 
 def compilable(function: Function) -> Function:
     "Plain Python when Python calls it, and part of the machine code when that does."
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
-# %% ../nbs/toolbox/compiling.ipynb #04f68536
+# %% ../nbs/toolbox/compiling.ipynb #7c7bb523
+_LOADING = 0.5  # seconds to load stored code, which would leave a short time limit nothing
+
+
 class _Announcer(event.Listener):  # type: ignore[misc]
-    def __init__(self, board: Scoreboard, what: str) -> None:
+    def __init__(self, board: "Scoreboard", what: str) -> None:
         self.board, self.what, self.compiled = board, what, False
 
     def on_start(self, _: object) -> None:
@@ -52,10 +96,9 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
 
 @contextmanager
-def compiling(board: Scoreboard, what: str) -> Iterator[None]:
+def compiling(board: "Scoreboard", what: str) -> Iterator[None]:
     "Announce any compilation inside, and give its time back to `board`."
     began = time.monotonic()
     with event.install_listener("numba:compile", announcer := _Announcer(board, what)):
         yield
-    # Merely loading the code takes half a second, which would leave a short limit nothing.
-    board.allow(min(time.monotonic() - began, math.inf if announcer.compiled else 0.5))
+    board.allow(min(time.monotonic() - began, math.inf if announcer.compiled else _LOADING))
