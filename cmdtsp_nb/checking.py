@@ -13,7 +13,7 @@ from heapq import heappop, heappush
 from itertools import pairwise
 from typing import Any, NamedTuple, Self, TypeAlias
 
-from ._validation import finite, listed, whole
+from ._base.validation import finite, listed, whole
 from .instance import Instance, _require_instance
 
 Walk: TypeAlias = list[int]

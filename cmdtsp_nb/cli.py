@@ -18,12 +18,12 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import cmdtsp_nb as cm
-from . import _validation as valid
-from ._arguments import parser
-from ._files import as_path, optional, write_atomically
+from ._base import validation as valid
+from ._base.files import as_path, optional, write_atomically
+from ._commands.options import parser
+from ._course.handout import hand_out
 from ._formats.geojson import require_geographic
 from ._formats.result_json import faults, read_saved
-from ._handout import hand_out
 from .checking import total_cost
 from .errors import InputError
 from .tables import _plain

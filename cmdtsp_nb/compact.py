@@ -10,8 +10,8 @@ import cvxpy as cp
 import numpy as np
 
 from ._backends.milp import battery_shares
-from ._files import FileName
-from ._network import Network
+from ._base.files import FileName
+from ._search.network import Network
 from .errors import InputError
 from .instance import Instance, _require_instance
 from .paper.notation import Constraints
@@ -90,6 +90,6 @@ class CompactModel(_Variables):
 
     def save(self, path: FileName) -> None:
         "Write the model as `.lp` or `.mps`, with the distances unrounded."
-        from cmdtsp_nb._compact_running import save
+        from cmdtsp_nb._methods.compact_search import save
 
         save(self, _energy, path)

@@ -8,7 +8,7 @@ __all__ = ['examples', 'example']
 # %% ../nbs/toolbox/gallery.ipynb #c04a4075
 import numpy as np
 
-from ._validation import one_of
+from ._base.validation import one_of
 from .instance import Instance
 from .problem import running_example
 

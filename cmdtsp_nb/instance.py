@@ -14,9 +14,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _validation as valid
-from ._metrics import METRICS, distances, on_the_globe
-from ._validation import Floats
+from ._base import validation as valid
+from ._base.metrics import METRICS, distances, on_the_globe
+from ._base.validation import Floats
 from .errors import InputError
 
 # %% ../nbs/toolbox/instance.ipynb #327d6922
@@ -180,7 +180,7 @@ class Instance:
 
     def on_roads(self, roads: Any) -> "Instance":
         "A copy whose costs are shortest paths in an OSMnx GraphML file or a networkx graph."
-        from cmdtsp_nb._roads.snapping import on_roads
+        from cmdtsp_nb._formats.snapping import on_roads
 
         return on_roads(self, roads)
 

@@ -10,7 +10,8 @@ import re
 from os import PathLike
 from typing import Any
 
-from ._files import as_path, decode, read_bytes
+from ._base.files import as_path, decode, read_bytes
+from ._base.validation import located, one_of, shown
 from ._formats.header import find_header
 from ._formats.instance_json import read_instance
 from ._formats.keyed import read_keyed
@@ -19,7 +20,6 @@ from ._formats.places import read_places
 from ._formats.sheets import Sheet, frame_sheets, is_frame, text_sheets, workbook_sheets
 from ._formats.tsplib import read_tsplib
 from ._formats.vehicle_routing import read_cordeau, read_evrp, read_evrptw
-from ._validation import located, one_of, shown
 from .errors import InputError
 from .instance import Instance
 

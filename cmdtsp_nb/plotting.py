@@ -15,8 +15,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from ._base.validation import Floats
 from ._pictures.canvas import RED, Canvas, axes, colour, legend, short
-from ._validation import Floats
 from .checking import SLACK, Tours, Violation, _not_walks, battery, check
 from .errors import InputError
 from .instance import Instance

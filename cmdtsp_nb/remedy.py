@@ -15,14 +15,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ._backends.milp import Settings
-from ._causes import listing
-from ._cuts.marked import Marked
-from ._cuts.proving import prove
-from ._cuts.relaxation import Row
-from ._cuts.tree import FAMILIES
-from ._diagnosis import any_tours, overdrawn
-from ._scoreboard import Scoreboard, settings_from
-from ._validation import Floats
+from ._base.validation import Floats
+from ._exact.marked import Marked
+from ._exact.proof import prove
+from ._exact.relaxation import Row
+from ._exact.tree import FAMILIES
+from ._methods.diagnosis import any_tours, overdrawn
+from ._search.causes import listing
+from ._search.scoreboard import Scoreboard, settings_from
 from .checking import Tours, walk_cost
 from .instance import Instance, _require_instance
 from .tables import _plain

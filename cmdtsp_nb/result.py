@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Literal
 
-from ._files import FileName, as_path, write_atomically
+from ._base.files import FileName, as_path, write_atomically
 from ._formats.geojson import geojson_text
 from .checking import Tours, Violation, battery, total_cost, walk_cost
 from .instance import Instance

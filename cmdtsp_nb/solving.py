@@ -10,17 +10,17 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from ._causes import obvious_cause
-from ._network import Network
-from ._scoreboard import Scoreboard, settings_from
-from ._validation import one_of, whole
+from ._base.validation import one_of, whole
+from ._search.causes import obvious_cause
+from ._search.network import Network
+from ._search.scoreboard import Scoreboard, settings_from
 from .errors import InputError
 from .instance import Instance, _require_instance
 from .result import Result
 
 # %% ../nbs/toolbox/solving.ipynb #d89e06fc
 def _paper(board: Scoreboard) -> None:
-    from cmdtsp_nb.paper._running import search
+    from cmdtsp_nb.paper._solving import search
     from cmdtsp_nb.paper.model import PaperModel
 
     model = PaperModel(board.instance)
@@ -29,7 +29,7 @@ def _paper(board: Scoreboard) -> None:
 
 
 def _compact(board: Scoreboard) -> None:
-    from cmdtsp_nb._compact_running import search
+    from cmdtsp_nb._methods.compact_search import search
     from cmdtsp_nb.compact import CompactModel
 
     if _needs_search(board):
@@ -37,18 +37,18 @@ def _compact(board: Scoreboard) -> None:
 
 
 def _heuristic(board: Scoreboard, iterations: int | None = None) -> None:
-    from cmdtsp_nb._cheap_bound import cheap_bound
-    from cmdtsp_nb._heuristic.running import Heuristic
+    from cmdtsp_nb._exact.quick_bound import quick_bound
+    from cmdtsp_nb._heuristic.rounds import Heuristic
 
     if _needs_search(board):
-        cheap_bound(board, min(0.1 * board.settings.seconds_left, 10))
+        quick_bound(board, min(0.1 * board.settings.seconds_left, 10))
         Heuristic(board).run(board.settings.seconds_left, iterations)
     elif board.tours is None:  # this method claims no proof of that
         board.bound = -math.inf
 
 
 def _auto(board: Scoreboard, fragments: bool = False) -> None:
-    from cmdtsp_nb._auto import Auto
+    from cmdtsp_nb._methods.auto import Auto
 
     if _needs_search(board):
         Auto(board).run(fragments)
@@ -68,7 +68,7 @@ def _explained(method: Callable[[Scoreboard], None], board: Scoreboard) -> None:
     "Run a method. If it proves that there are no tours, spend a little longer on why."
     method(board)
     if board.settled and board.tours is None and not board.message:
-        from cmdtsp_nb._diagnosis import what_binds
+        from cmdtsp_nb._methods.diagnosis import what_binds
 
         board.message = what_binds(board.instance, board.settings.within(10))
 

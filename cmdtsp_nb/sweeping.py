@@ -13,7 +13,7 @@ from functools import partial
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
-from . import _validation as valid
+from ._base import validation as valid
 from .errors import InputError
 from .instance import Instance, _require_instance
 from .result import Result

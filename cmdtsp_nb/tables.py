@@ -12,7 +12,7 @@ from html import escape
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._files import FileName, as_path, write_atomically
+from ._base.files import FileName, as_path, write_atomically
 
 # %% ../nbs/toolbox/tables.ipynb #f786620f
 def _plain(text: str) -> str:

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ._files import optional
+from ._base.files import optional
 from ._pictures.canvas import colour
 from ._pictures.layout import positions
 from ._pictures.rendering import rendered

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 import cmdtsp_nb as cm
-from cmdtsp_nb import _handout, cli
+from cmdtsp_nb import cli
+from cmdtsp_nb._course import handout
 
 
 @pytest.fixture
@@ -85,8 +86,8 @@ def test_book_updates_only_what_the_reader_has_not_touched(run, monkeypatch):
     run("book here --no-open")
     mine, untouched = Path("here/03_assignment.ipynb"), Path("here/index.ipynb")
     mine.write_text("my work")
-    newer = {name: content + b"\n" for name, content in _handout._notebooks().items()}
-    monkeypatch.setattr(_handout, "_notebooks", lambda: newer)
+    newer = {name: content + b"\n" for name, content in handout._notebooks().items()}
+    monkeypatch.setattr(handout, "_notebooks", lambda: newer)
     for _ in range(2):
         assert "Kept your changed 03_assignment.ipynb" in run("book here --no-open")[2]
     assert (mine.read_text(), untouched.read_bytes()) == ("my work", newer["index.ipynb"])

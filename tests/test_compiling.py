@@ -6,19 +6,19 @@ from pathlib import Path
 
 import pytest
 
-from cmdtsp_nb._compiling import _fingerprint
+from cmdtsp_nb._search.compiling import _fingerprint
 
 PACKAGE = Path(__file__).parent.parent / "cmdtsp_nb"
 SOURCES = {
     "outer": """
-from cmdtsp_nb._compiling import compiled
+from cmdtsp_nb._search.compiling import compiled
 from .inner import step
 @compiled
 def run(n):
     return step(n)
 """,
     "inner": """
-from cmdtsp_nb._compiling import compilable
+from cmdtsp_nb._search.compiling import compilable
 from . import tuning
 @compilable
 def step(n):

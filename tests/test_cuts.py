@@ -9,8 +9,8 @@ import pytest
 from instances import assert_solved, awkward
 
 import cmdtsp_nb as cm
-from cmdtsp_nb._cuts import tree
-from cmdtsp_nb._cuts.marked import Marked
+from cmdtsp_nb._exact import tree
+from cmdtsp_nb._exact.marked import Marked
 
 
 @pytest.mark.parametrize("seed", [s for s in range(36) if cm.exhaustive_search(awkward(s, 5))])
@@ -34,7 +34,7 @@ def test_auto_agrees_with_compact(seed, solver):
 
 def test_the_compact_model_settles_what_branch_and_cut_cannot_read(monkeypatch):
     monkeypatch.setattr(tree, "tours_from", lambda network, x: None)
-    monkeypatch.setattr("cmdtsp_nb._heuristic.running.Heuristic.run", lambda *_, **__: None)
+    monkeypatch.setattr("cmdtsp_nb._heuristic.rounds.Heuristic.run", lambda *_, **__: None)
     assert_solved(cm.example(), cm.solve(cm.example()), 60.12631)
 
 

@@ -8,11 +8,10 @@ from instances import assert_solved, awkward, extreme, searched_optimum
 
 import cmdtsp_nb as cm
 from cmdtsp_nb._backends.milp import Settings
-from cmdtsp_nb._cuts import tree
-from cmdtsp_nb._cuts.marked import Marked
-from cmdtsp_nb._cuts.proving import prove
-from cmdtsp_nb._fragments import enumeration, pricing
-from cmdtsp_nb._scoreboard import Scoreboard
+from cmdtsp_nb._exact import enumeration, pricing, tree
+from cmdtsp_nb._exact.marked import Marked
+from cmdtsp_nb._exact.proof import prove
+from cmdtsp_nb._search.scoreboard import Scoreboard
 
 
 def by_fragments_alone(instance, tours=None):

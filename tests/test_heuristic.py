@@ -4,8 +4,8 @@ from instances import awkward, extreme, searched_optimum
 
 import cmdtsp_nb as cm
 from cmdtsp_nb._backends.milp import Settings
-from cmdtsp_nb._cheap_bound import cheap_bound
-from cmdtsp_nb._scoreboard import Scoreboard
+from cmdtsp_nb._exact.quick_bound import quick_bound
+from cmdtsp_nb._search.scoreboard import Scoreboard
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -21,14 +21,14 @@ def test_finds_the_optimum_of_a_tiny_instance_and_never_claims_infeasible(seed):
 
 @pytest.mark.parametrize("make", [awkward, extreme])
 @pytest.mark.parametrize("seed", range(40))
-def test_the_cheap_bound_is_a_bound(make, seed):
+def test_the_quick_bound_is_a_bound(make, seed):
     board = Scoreboard(instance := make(seed, 6), "bound", Settings())
-    cheap_bound(board, 10)
+    quick_bound(board, 10)
     optimum = searched_optimum(instance)
     assert optimum is None or board.bound <= optimum * (1 + 1e-12)
 
 
-def test_the_cheap_bound_is_close_and_sees_shortcuts_on_a_large_instance():
+def test_the_quick_bound_is_close_and_sees_shortcuts_on_a_large_instance():
     instance = cm.Instance.random(3, 700, 200, energy=None, capacity=None, seed=1)
     result = cm.solve(instance, "heuristic", iterations=20_000)
     assert 0 < result.gap < 0.12

@@ -13,8 +13,8 @@ import cmdtsp_nb as cm
 from cmdtsp_nb._backends import driver
 from cmdtsp_nb._backends.milp import Report, Settings
 from cmdtsp_nb._backends.worker import WorkerError, in_process
-from cmdtsp_nb._progress import Progress
-from cmdtsp_nb._scoreboard import Scoreboard
+from cmdtsp_nb._search.progress import Progress
+from cmdtsp_nb._search.scoreboard import Scoreboard
 
 TOURS = [[0, 2, 3, 7, 4, 0], [1, 5, 9, 6, 1]]
 

@@ -18,7 +18,7 @@ from .glpk import run_glpk
 from .highs import run_highs
 from .milp import Milp, Report, Settings, scaled
 from .worker import WorkerError, in_process, in_thread
-from .._validation import Floats, one_of
+from .._base.validation import Floats, one_of
 from ..errors import InputError
 
 Hear: TypeAlias = Callable[[Report], None]

@@ -14,7 +14,7 @@ import numpy as np
 
 from .milp import Milp, Report, Settings
 from .worker import Send
-from .._validation import Bools, Floats
+from .._base.validation import Bools, Floats
 
 # %% ../../nbs/toolbox/backends/glpk.ipynb #5311b659
 def _arguments(milp: Milp) -> list[Any]:

@@ -16,7 +16,7 @@ import numpy as np
 
 from .milp import Milp, Report, Settings, Verdict
 from .worker import Send
-from .._validation import Floats
+from .._base.validation import Floats
 
 # %% ../../nbs/toolbox/backends/highs.ipynb #629cf45e
 def set_options(highs: highspy.Highs, **options: Any) -> None:

@@ -12,7 +12,7 @@ from typing import Literal, Self, TypeAlias
 
 import numpy as np
 
-from .._validation import Bools, Floats, Ints
+from .._base.validation import Bools, Floats, Ints
 
 Verdict: TypeAlias = Literal["optimal", "infeasible", "unbounded", "stopped"]
 

@@ -16,7 +16,7 @@ from scipy.sparse import csr_array
 
 from .milp import Milp, Report, Settings
 from .worker import Send
-from .._validation import Floats
+from .._base.validation import Floats
 
 # %% ../../nbs/toolbox/backends/others.ipynb #beea2a97
 def _options(settings: Settings) -> dict[str, Any] | None:

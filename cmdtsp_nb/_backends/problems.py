@@ -19,7 +19,7 @@ from cvxpy.lin_ops.lin_utils import ID_COUNTER
 from .driver import solve_milp
 from .milp import Milp, Report, Settings
 from .worker import Send, in_process
-from .._validation import Floats
+from .._base.validation import Floats
 from ..errors import InputError
 
 Columns: TypeAlias = dict[int, slice]  # where each variable, by its id, lies in the solver's x

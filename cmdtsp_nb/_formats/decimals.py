@@ -11,8 +11,8 @@ import re
 from collections.abc import Iterable
 from itertools import islice
 
+from .._base.validation import LARGEST, as_float, shown
 from .sheets import Cell
-from .._validation import LARGEST, as_float, shown
 from ..errors import InputError, _warn
 
 _OTHER = {".": ",", ",": "."}

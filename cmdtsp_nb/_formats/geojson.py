@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .._validation import Floats
+from .._base.validation import Floats
 from ..checking import Tours, Walk, walk_cost
 from ..errors import InputError
 from ..instance import Instance

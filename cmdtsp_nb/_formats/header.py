@@ -12,8 +12,8 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
+from .._base.validation import shown, suggestion
 from .sheets import Cell, Sheet, as_text
-from .._validation import shown, suggestion
 from ..errors import InputError
 
 # Where a table has two of a field's words, the earlier one counts.

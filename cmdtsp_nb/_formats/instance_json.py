@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _validation as valid
-from .._files import FileName, as_path, write_atomically
+from .._base import validation as valid
+from .._base.files import FileName, as_path, write_atomically
+from .._base.metrics import METRICS, distances
 from .strict_json import read_document, refuse_misspelt
-from .._metrics import METRICS, distances
 from ..errors import InputError
 from ..instance import Instance
 

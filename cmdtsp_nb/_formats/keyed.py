@@ -13,8 +13,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .. import _validation as valid
-from .._validation import Floats
+from .._base import validation as valid
+from .._base.validation import Floats
 from ..errors import InputError
 
 Line: TypeAlias = tuple[int, str]  # its number in the file, and its text

@@ -14,10 +14,10 @@ from itertools import islice
 
 import numpy as np
 
-from .. import _validation as valid
+from .._base import validation as valid
+from .._base.validation import Floats
 from .decimals import Decimals
 from .sheets import Cell, Sheet, as_text
-from .._validation import Floats
 from ..errors import InputError, _warn
 
 # %% ../../nbs/toolbox/formats/matrix.ipynb #d800cefc

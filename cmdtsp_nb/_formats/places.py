@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _validation as valid
+from .._base import validation as valid
+from .._base.metrics import METRICS, distances, on_the_globe
 from .decimals import Decimals
 from .header import Header, bare
 from .sheets import Cell, as_text
-from .._metrics import METRICS, distances, on_the_globe
 from ..errors import InputError, _warn
 from ..instance import Instance
 

@@ -9,8 +9,8 @@ __all__ = ['read_saved', 'faults', 'load_result']
 import math
 from typing import Any
 
-from .. import _validation as valid
-from .._files import FileName, as_path, decode, read_bytes
+from .._base import validation as valid
+from .._base.files import FileName, as_path, decode, read_bytes
 from .strict_json import read_document
 from ..checking import Violation, _node_numbers, _not_walks, check, total_cost
 from ..errors import InputError

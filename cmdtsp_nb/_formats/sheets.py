@@ -18,8 +18,8 @@ from functools import partial
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
-from .. import _validation as valid
-from .._files import optional
+from .._base import validation as valid
+from .._base.files import optional
 from ..errors import InputError, _warn
 
 Cell: TypeAlias = str | float  # "" if it is empty

@@ -11,7 +11,7 @@ import io
 import math
 from collections.abc import Sequence
 
-from .._files import optional
+from .._base.files import optional
 from ..tables import _plain
 
 # %% ../../nbs/toolbox/formats/spreadsheets.ipynb #8e6a8a17

@@ -12,7 +12,7 @@ from collections import Counter
 from collections.abc import Collection
 from typing import Any
 
-from .._validation import shown, suggestion
+from .._base.validation import shown, suggestion
 from ..errors import InputError
 
 # %% ../../nbs/toolbox/formats/strict_json.ipynb #1e1acdec

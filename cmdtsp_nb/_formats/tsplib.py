@@ -10,9 +10,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .. import _validation as valid
+from .._base import validation as valid
+from .._base.validation import Floats
 from .keyed import Keyed, numbers, read_points
-from .._validation import Floats
 from ..errors import InputError
 from ..instance import Instance
 

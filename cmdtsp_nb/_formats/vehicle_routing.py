@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from .. import _validation as valid
+from .._base import validation as valid
 from .keyed import Keyed, Line, numbers, read_points
 from ..errors import InputError, _warn
 from ..instance import Instance

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compiling import compilable, compiled
+from .._base.validation import Bools, Floats, Ints
+from .lookup import Lookup
 from .moves import Rings, empty_rings, move, order_of, recreate
 from .patching import patch
-from .roads import Roads
 from .stops import appraise
-from .._validation import Bools, Floats, Ints
+from .._search.compiling import compilable, compiled
 from ..checking import Tours
 from ..instance import Instance
 
@@ -31,11 +31,11 @@ class Plan(NamedTuple):
 _COST, _SHORTFALL, _DETOURS = range(3)
 
 
-def empty_plan(instance: Instance, roads: Roads) -> Plan:
+def empty_plan(instance: Instance, lookup: Lookup) -> Plan:
     m, room = instance.n_depots, 4 * len(instance.cost) + 2000
-    left = np.r_[np.zeros(roads.n_stops), instance.capacity.clip(0, room)].astype(np.int64)
+    left = np.r_[np.zeros(lookup.n_stops), instance.capacity.clip(0, room)].astype(np.int64)
     walks, sizes = np.zeros((m, room), np.int64), np.zeros(m, np.int64)
-    return Plan(empty_rings(roads), walks, sizes, np.zeros((3, m)), left)
+    return Plan(empty_rings(lookup), walks, sizes, np.zeros((3, m)), left)
 
 
 def tours_of(plan: Plan) -> Tours:
@@ -43,28 +43,28 @@ def tours_of(plan: Plan) -> Tours:
 
 # %% ../../nbs/14c_heuristic.ipynb #200a5b20
 @compilable
-def _place(roads: Roads, plan: Plan, a: int, penalty: float) -> None:
+def _place(lookup: Lookup, plan: Plan, a: int, penalty: float) -> None:
     order, walk = order_of(plan.rings, a), plan.walks[a]
     old = walk[: plan.sizes[a] if np.random.random() < 0.95 else 0]
-    plan.sizes[a] = patch(roads, old, order, plan.left, penalty, walk)
-    cost, shortfall = appraise(roads, walk[: plan.sizes[a]])
+    plan.sizes[a] = patch(lookup, old, order, plan.left, penalty, walk)
+    cost, shortfall = appraise(lookup, walk[: plan.sizes[a]])
     plan.sums[_COST, a], plan.sums[_SHORTFALL, a] = cost, shortfall
     for k in range(len(order) - 1):
-        cost -= min(roads.distance[order[k], order[k + 1]], roads.far)
+        cost -= min(lookup.distance[order[k], order[k + 1]], lookup.far)
     plan.sums[_DETOURS, a] = cost
 
 
 @compilable
-def _replan(roads: Roads, plan: Plan, penalty: float) -> None:
+def _replan(lookup: Lookup, plan: Plan, penalty: float) -> None:
     "Give new charging stops to the salesmen who were touched."
-    m, first = roads.n_depots, int(np.random.random() * roads.n_depots)
+    m, first = lookup.n_depots, int(np.random.random() * lookup.n_depots)
     for a in range(m):
         if plan.rings.touched[a]:
             for node in plan.walks[a, : plan.sizes[a]]:
-                plan.left[node] += node >= roads.n_stops
+                plan.left[node] += node >= lookup.n_stops
     for k in range(m):
         if plan.rings.touched[(first + k) % m]:
-            _place(roads, plan, (first + k) % m, penalty)
+            _place(lookup, plan, (first + k) % m, penalty)
 
 # %% ../../nbs/14c_heuristic.ipynb #d1afb5fc
 @compilable
@@ -107,17 +107,17 @@ def _hope(plan: Plan, touched: Bools, penalty: float) -> float:
 
 
 @compilable
-def _worth_keeping(roads: Roads, now: Plan, trial: Plan, heat: float, penalty: float) -> bool:
+def _worth_keeping(lookup: Lookup, now: Plan, trial: Plan, heat: float, penalty: float) -> bool:
     allowance = -heat * np.log(1 - np.random.random())
     if _total(now, _COST) < np.inf:  # else the trial is the first plan, and only lacks its stops
-        longer = move(roads, trial.rings)
+        longer = move(lookup, trial.rings)
         if longer > allowance + _hope(now, trial.rings.touched, penalty):
             return False
-        if abs(longer) < 1e-9 * roads.spacing and np.random.random() < 0.9:  # likely no change
+        if abs(longer) < 1e-9 * lookup.spacing and np.random.random() < 0.9:  # likely no change
             return False
     if np.random.random() < 0.05:  # somebody else may hold the station that is needed
-        trial.rings.touched[int(np.random.random() * roads.n_depots)] = True
-    _replan(roads, trial, penalty)
+        trial.rings.touched[int(np.random.random() * lookup.n_depots)] = True
+    _replan(lookup, trial, penalty)
     dearer = _total(trial, _COST) - _total(now, _COST)
     dearer += penalty * (_total(trial, _SHORTFALL) - _total(now, _SHORTFALL))
     return bool(dearer < allowance)
@@ -125,13 +125,13 @@ def _worth_keeping(roads: Roads, now: Plan, trial: Plan, heat: float, penalty: f
 # %% ../../nbs/14c_heuristic.ipynb #9abf7af5
 @compiled
 def _steps(
-    roads: Roads, now: Plan, trial: Plan, best: Plan, heats: Floats, penalty: float
+    lookup: Lookup, now: Plan, trial: Plan, best: Plan, heats: Floats, penalty: float
 ) -> float:
     "One step at each of the temperatures `heats`. Returns the penalty."
-    touched, everybody = trial.rings.touched, np.ones(roads.n_depots, np.bool_)
+    touched, everybody = trial.rings.touched, np.ones(lookup.n_depots, np.bool_)
     record = _total(best, _COST)
     for heat in heats:
-        keep = _worth_keeping(roads, now, trial, heat, penalty)
+        keep = _worth_keeping(lookup, now, trial, heat, penalty)
         if _total(trial, _SHORTFALL) == 0 and _total(trial, _COST) < record:
             record = _total(trial, _COST)
             _copy(trial, best, everybody)
@@ -140,36 +140,36 @@ def _steps(
             touched[a] = False
         up = 1.003 if record < np.inf else 1.03
         penalty *= up if _total(now, _SHORTFALL) > 0 else 0.994
-        penalty = min(max(penalty, 0.1 * roads.spacing), 1e3 * roads.far)
+        penalty = min(max(penalty, 0.1 * lookup.spacing), 1e3 * lookup.far)
     return penalty
 
 # %% ../../nbs/14c_heuristic.ipynb #d7d5423b
 @compiled
-def _start(roads: Roads, rings: Rings, cities: Ints, seed: int) -> None:
+def _start(lookup: Lookup, rings: Rings, cities: Ints, seed: int) -> None:
     np.random.seed(seed)  # compiled code has a random generator of its own
-    recreate(roads, rings, cities, 0.0)
+    recreate(lookup, rings, cities, 0.0)
 
 
 class Round:
     "One annealing, from a random start or from the `rings` of an earlier one."
 
     def __init__(
-        self, instance: Instance, roads: Roads, seed: int, rings: Rings | None = None
+        self, instance: Instance, lookup: Lookup, seed: int, rings: Rings | None = None
     ) -> None:
-        self.roads, self.penalty = roads, 3 * min(instance.energy, roads.far)
-        self.now, self.trial, self.best = (empty_plan(instance, roads) for _ in range(3))
+        self.lookup, self.penalty = lookup, 3 * min(instance.energy, lookup.far)
+        self.now, self.trial, self.best = (empty_plan(instance, lookup) for _ in range(3))
         self.now.sums[_COST] = self.best.sums[_COST] = np.inf
         cities = instance.n_depots + np.random.default_rng(seed).permutation(instance.n_cities)
-        _start(roads, self.trial.rings, cities if rings is None else cities[:0], seed)
+        _start(lookup, self.trial.rings, cities if rings is None else cities[:0], seed)
         for mine, given in zip(self.trial.rings, rings or (), strict=False):
             mine[:] = given
         self.trial.rings.touched[:] = True
 
     def advance(self, progress: Floats) -> None:
         "One step for each entry of `progress`, which runs from 0 to 1 over the round."
-        heats = self.roads.spacing * 0.8 * 0.05**progress
+        heats = self.lookup.spacing * 0.8 * 0.05**progress
         plans = self.now, self.trial, self.best
-        self.penalty = _steps(self.roads, *plans, heats, self.penalty)
+        self.penalty = _steps(self.lookup, *plans, heats, self.penalty)
 
     @property
     def cost(self) -> float:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compiling import compilable
-from .roads import Roads
-from .._validation import Bools, Floats, Ints
+from .._base.validation import Bools, Floats, Ints
+from .lookup import Lookup
+from .._search.compiling import compilable
 
 # %% ../../nbs/14b_moves.ipynb #e5ac916a
 class Rings(NamedTuple):
@@ -22,10 +22,10 @@ class Rings(NamedTuple):
     touched: Bools  # the salesmen whose order has changed
 
 
-def empty_rings(roads: Roads) -> Rings:
-    stops = np.arange(roads.n_stops)
-    owner = np.where(stops < roads.n_depots, stops, -1)
-    return Rings(stops, stops.copy(), owner, np.zeros(roads.n_depots, bool))
+def empty_rings(lookup: Lookup) -> Rings:
+    stops = np.arange(lookup.n_stops)
+    owner = np.where(stops < lookup.n_depots, stops, -1)
+    return Rings(stops, stops.copy(), owner, np.zeros(lookup.n_depots, bool))
 
 
 @compilable
@@ -47,49 +47,49 @@ def _detour(distance: Floats, far: float, u: int, first: int, last: int, v: int)
 
 
 @compilable
-def _remove(roads: Roads, rings: Rings, city: int) -> float:
+def _remove(lookup: Lookup, rings: Rings, city: int) -> float:
     u, v = rings.before[city], rings.after[city]
     rings.after[u], rings.before[v] = v, u
     rings.touched[rings.owner[city]], rings.owner[city] = True, -1
-    return -_detour(roads.distance, roads.far, u, city, city, v)
+    return -_detour(lookup.distance, lookup.far, u, city, city, v)
 
 
 @compilable
-def _insert(roads: Roads, rings: Rings, city: int, u: int) -> float:
+def _insert(lookup: Lookup, rings: Rings, city: int, u: int) -> float:
     "Put `city` right after u."
     v = rings.after[u]
     rings.after[u], rings.before[city], rings.after[city], rings.before[v] = city, u, v, city
     rings.touched[rings.owner[u]], rings.owner[city] = True, rings.owner[u]
-    return _detour(roads.distance, roads.far, u, city, city, v)
+    return _detour(lookup.distance, lookup.far, u, city, city, v)
 
 # %% ../../nbs/14b_moves.ipynb #0e8a8d31
 @compilable
 def _best_gap(
-    roads: Roads, rings: Rings, first: int, last: int, near: Ints, blink: float
+    lookup: Lookup, rings: Rings, first: int, last: int, near: Ints, blink: float
 ) -> tuple[int, float]:
     "The stop after which cities from `first` to `last` fit best, or -1, and what they add."
     best, least = -1, np.inf
     for stop in near:
         if rings.owner[stop] >= 0:
             for u in (stop, rings.before[stop]):
-                added = _detour(roads.distance, roads.far, u, first, last, rings.after[u])
+                added = _detour(lookup.distance, lookup.far, u, first, last, rings.after[u])
                 if added < least and np.random.random() >= blink:
                     best, least = u, added
     return best, least
 
 
 @compilable
-def recreate(roads: Roads, rings: Rings, loose: Ints, blink: float) -> float:
+def recreate(lookup: Lookup, rings: Rings, loose: Ints, blink: float) -> float:
     "Insert the `loose` cities one by one."
     longer = 0.0
     for city in loose:
-        near, placed = roads.neighbours[city], 0
+        near, placed = lookup.neighbours[city], 0
         for stop in near:
             placed += rings.owner[stop] >= 0
-        if placed <= min(3, roads.n_depots):  # only the depots, so look everywhere
-            near = np.arange(roads.n_stops)
-        u = _best_gap(roads, rings, city, city, near, blink)[0]
-        longer += _insert(roads, rings, city, u if u >= 0 else roads.neighbours[city, -1])
+        if placed <= min(3, lookup.n_depots):  # only the depots, so look everywhere
+            near = np.arange(lookup.n_stops)
+        u = _best_gap(lookup, rings, city, city, near, blink)[0]
+        longer += _insert(lookup, rings, city, u if u >= 0 else lookup.neighbours[city, -1])
     return longer
 
 # %% ../../nbs/14b_moves.ipynb #cba470da
@@ -100,18 +100,18 @@ def _below(n: int) -> int:
 
 
 @compilable
-def _ruin(roads: Roads, rings: Rings, centre: int) -> tuple[Ints, float]:
+def _ruin(lookup: Lookup, rings: Rings, centre: int) -> tuple[Ints, float]:
     "Remove up to four strings near `centre`. Returns their cities, shuffled."
     loose, count, longer = np.empty(100, np.int64), 0, 0.0
     strings, longest = 1 + _below(4), 25 if np.random.random() < 0.05 else 8
-    for k in range(-1, roads.neighbours.shape[1]):
-        city = centre if k < 0 else roads.neighbours[centre, k]
-        if strings and city >= roads.n_depots and rings.owner[city] >= 0:
+    for k in range(-1, lookup.neighbours.shape[1]):
+        city = centre if k < 0 else lookup.neighbours[centre, k]
+        if strings and city >= lookup.n_depots and rings.owner[city] >= 0:
             strings, length = strings - 1, 1 + _below(longest)
             for _ in range(_below(length)):
-                city = rings.before[city] if rings.before[city] >= roads.n_depots else city
-            while length and city >= roads.n_depots:
-                longer += _remove(roads, rings, city)
+                city = rings.before[city] if rings.before[city] >= lookup.n_depots else city
+            while length and city >= lookup.n_depots:
+                longer += _remove(lookup, rings, city)
                 place = _below(count + 1)
                 loose[count], loose[place] = loose[place], city
                 city, count, length = rings.after[city], count + 1, length - 1
@@ -119,20 +119,20 @@ def _ruin(roads: Roads, rings: Rings, centre: int) -> tuple[Ints, float]:
 
 # %% ../../nbs/14b_moves.ipynb #79b3afc0
 @compilable
-def _ruin_and_recreate(roads: Roads, rings: Rings, centre: int) -> float:
-    loose, longer = _ruin(roads, rings, centre)
+def _ruin_and_recreate(lookup: Lookup, rings: Rings, centre: int) -> float:
+    loose, longer = _ruin(lookup, rings, centre)
     if np.random.random() < 0.1:
-        a = roads.neighbours[loose[0], -1 - _below(min(3, roads.n_depots))]
+        a = lookup.neighbours[loose[0], -1 - _below(min(3, lookup.n_depots))]
         if rings.after[a] == a:
-            longer, loose = longer + _insert(roads, rings, loose[0], a), loose[1:]
-    return longer + recreate(roads, rings, loose, 0.03 if np.random.random() < 0.9 else 0.4)
+            longer, loose = longer + _insert(lookup, rings, loose[0], a), loose[1:]
+    return longer + recreate(lookup, rings, loose, 0.03 if np.random.random() < 0.9 else 0.4)
 
 # %% ../../nbs/14b_moves.ipynb #b5e7e9b7
 @compilable
-def _stretch(roads: Roads, rings: Rings, first: int, last: int) -> Ints:
+def _stretch(lookup: Lookup, rings: Rings, first: int, last: int) -> Ints:
     "The cities from `first` to `last`; none if a depot comes between."
-    cities, count, city = np.empty(min(roads.n_stops, 1000), np.int64), 0, first
-    while city >= roads.n_depots and count < len(cities):
+    cities, count, city = np.empty(min(lookup.n_stops, 1000), np.int64), 0, first
+    while city >= lookup.n_depots and count < len(cities):
         cities[count], count = city, count + 1
         if city == last:
             return cities[:count]
@@ -141,50 +141,50 @@ def _stretch(roads: Roads, rings: Rings, first: int, last: int) -> Ints:
 
 
 @compilable
-def _reverse(roads: Roads, rings: Rings, cities: Ints) -> float:
+def _reverse(lookup: Lookup, rings: Rings, cities: Ints) -> float:
     "Drive a stretch backwards."
     longer, u = 0.0, rings.before[cities[0]]
     for city in cities[1:]:
-        longer += _remove(roads, rings, city) + _insert(roads, rings, city, u)
+        longer += _remove(lookup, rings, city) + _insert(lookup, rings, city, u)
     return longer
 
 # %% ../../nbs/14b_moves.ipynb #f538ac96
 @compilable
-def _splice(roads: Roads, rings: Rings, cities: Ints, depot: int) -> float:
+def _splice(lookup: Lookup, rings: Rings, cities: Ints, depot: int) -> float:
     "Move a loop to where it fits best: next to `depot`, or anywhere if that is -1."
     longer, size = 0.0, len(cities)
     for city in cities:
-        longer += _remove(roads, rings, city)
+        longer += _remove(lookup, rings, city)
     least, place, start, way = np.inf, rings.before[cities[0]], 0, 1
     for k in range(1 if depot < 0 else 0, size):  # opening it where it was would change nothing
         for step in (1, -1):
             first, last = cities[k], cities[(k - step) % size]
-            near = roads.neighbours[first] if depot < 0 else np.full(1, depot)
-            u, added = _best_gap(roads, rings, first, last, near, 0.1)
-            if (added := added - min(roads.distance[last, first], roads.far)) < least:
+            near = lookup.neighbours[first] if depot < 0 else np.full(1, depot)
+            u, added = _best_gap(lookup, rings, first, last, near, 0.1)
+            if (added := added - min(lookup.distance[last, first], lookup.far)) < least:
                 least, place, start, way = added, u, k, step
     for k in range(size):
         city = cities[(start + way * k) % size]
-        longer, place = longer + _insert(roads, rings, city, place), city
+        longer, place = longer + _insert(lookup, rings, city, place), city
     return longer
 
 # %% ../../nbs/14b_moves.ipynb #1c223a53
 @compilable
-def move(roads: Roads, rings: Rings) -> float:
+def move(lookup: Lookup, rings: Rings) -> float:
     "Change the order somewhere. Returns how much longer that makes it, stations aside."
-    u = roads.n_depots + _below(roads.n_stops - roads.n_depots)
-    v, a = roads.neighbours[u, _below(min(8, roads.neighbours.shape[1]))], rings.owner[u]
+    u = lookup.n_depots + _below(lookup.n_stops - lookup.n_depots)
+    v, a = lookup.neighbours[u, _below(min(8, lookup.neighbours.shape[1]))], rings.owner[u]
     kind = np.random.random()
     if kind < 0.6:
-        return _ruin_and_recreate(roads, rings, u)
+        return _ruin_and_recreate(lookup, rings, u)
     if kind < 0.8:  # reverse a stretch so that u and v meet
         first, last = (rings.after[u], v) if kind < 0.7 else (u, rings.before[v])
     else:
         first, last = (u, v) if kind < 0.94 else (rings.after[a], rings.before[a])
-    cities = _stretch(roads, rings, first, last)
+    cities = _stretch(lookup, rings, first, last)
     if len(cities) == 0 or (kind >= 0.8 and np.random.random() * len(cities) > 40):
         return 0.0
     if kind < 0.8:
-        return _reverse(roads, rings, cities)
-    depot = roads.neighbours[u, -1 - _below(min(3, roads.n_depots))]
-    return _splice(roads, rings, cities, depot if np.random.random() < 0.4 else -1)
+        return _reverse(lookup, rings, cities)
+    depot = lookup.neighbours[u, -1 - _below(min(3, lookup.n_depots))]
+    return _splice(lookup, rings, cities, depot if np.random.random() < 0.4 else -1)

@@ -8,23 +8,23 @@ __all__ = ['patch']
 # %% ../../nbs/toolbox/heuristic/patching.ipynb #aa7c2f23
 import numpy as np
 
-from .._compiling import compilable
-from .roads import Roads
+from .._base.validation import Ints
+from .lookup import Lookup
 from .stops import appraise, place_stops
-from .._validation import Ints
+from .._search.compiling import compilable
 
 _DIRECT, _CHANGED, _OPEN = -1, -2, -3
 
 # %% ../../nbs/toolbox/heuristic/patching.ipynb #8e8ffbbf
 @compilable
-def _old_gaps(roads: Roads, old: Ints, order: Ints) -> Ints:
+def _old_gaps(lookup: Lookup, old: Ints, order: Ints) -> Ints:
     "For each gap of `order`, the station that `old` had there, or `_DIRECT` or `_CHANGED`."
-    follows, held = np.empty(roads.n_stops, np.int64), np.empty(roads.n_stops, np.int64)
+    follows, held = np.empty(lookup.n_stops, np.int64), np.empty(lookup.n_stops, np.int64)
     for stop in order:
         follows[stop] = -1
     u, between = order[0], _DIRECT
     for node in old[1:]:
-        if node >= roads.n_stops:
+        if node >= lookup.n_stops:
             between = node if between == _DIRECT else _CHANGED  # a chain is always planned again
         else:
             follows[u], held[u], u, between = node, between, node, _DIRECT
@@ -35,7 +35,7 @@ def _old_gaps(roads: Roads, old: Ints, order: Ints) -> Ints:
 
 
 @compilable
-def _keep_distant(roads: Roads, order: Ints, gaps: Ints, left: Ints) -> None:
+def _keep_distant(lookup: Lookup, order: Ints, gaps: Ints, left: Ints) -> None:
     "Open the gaps whose charge is near a change or no longer free, and take the other charges."
     for way in range(2):
         since = np.inf
@@ -43,7 +43,7 @@ def _keep_distant(roads: Roads, order: Ints, gaps: Ints, left: Ints) -> None:
             k = len(gaps) - 1 - step if way else step
             since = 0.0 if gaps[k] == _CHANGED else since
             if since < 1:
-                since += min(roads.distance[order[k], order[k + 1]], roads.far) * roads.drain
+                since += min(lookup.distance[order[k], order[k + 1]], lookup.far) * lookup.drain
                 gaps[k] = _OPEN if gaps[k] >= 0 else gaps[k]
     for k, s in enumerate(gaps):
         if s >= 0 and left[s] > 0:
@@ -53,22 +53,22 @@ def _keep_distant(roads: Roads, order: Ints, gaps: Ints, left: Ints) -> None:
 
 # %% ../../nbs/toolbox/heuristic/patching.ipynb #594e53c8
 @compilable
-def patch(roads: Roads, old: Ints, order: Ints, left: Ints, penalty: float, walk: Ints) -> int:
+def patch(lookup: Lookup, old: Ints, order: Ints, left: Ints, penalty: float, walk: Ints) -> int:
     "Write a walk through `order`, take its charges from `left`, and return its size."
-    gaps = _old_gaps(roads, old, order)
-    _keep_distant(roads, order, gaps, left)
+    gaps = _old_gaps(lookup, old, order)
+    _keep_distant(lookup, order, gaps, left)
     walk[0], start, size, changed = order[0], 0, 1, False
     for k in range(len(gaps)):
         changed |= gaps[k] < _DIRECT
         if gaps[k] >= 0 or k == len(gaps) - 1:
             walk[size] = gaps[k] if gaps[k] >= 0 else order[-1]
             part = walk[start : size + 1]
-            if changed or appraise(roads, part)[1] > 0:
-                part = place_stops(roads, part, left, penalty)
+            if changed or appraise(lookup, part)[1] > 0:
+                part = place_stops(lookup, part, left, penalty)
             if start + len(part) + 2 * (len(gaps) - k) < len(walk):
                 for place in range(1, len(part)):
                     walk[start + place] = part[place]
-                    left[part[place]] -= part[place] >= roads.n_stops and place < len(part) - 1
+                    left[part[place]] -= part[place] >= lookup.n_stops and place < len(part) - 1
                 size = start + len(part) - 1
             start, size, changed = size, size + 1, False
         if gaps[k] >= 0 or k < len(gaps) - 1:

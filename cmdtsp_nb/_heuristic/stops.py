@@ -8,9 +8,9 @@ __all__ = ['appraise', 'place_stops']
 # %% ../../nbs/14a_stops.ipynb #9c30cd2f
 import numpy as np
 
-from .._compiling import compilable
-from .roads import Roads
-from .._validation import Floats, Ints
+from .._base.validation import Floats, Ints
+from .lookup import Lookup
+from .._search.compiling import compilable
 from ..checking import SLACK
 
 # %% ../../nbs/14a_stops.ipynb #6c85aecf
@@ -27,13 +27,13 @@ def _drive(spent: float, cost: float, drain: float) -> tuple[float, float]:
 
 
 @compilable
-def appraise(roads: Roads, walk: Ints) -> tuple[float, float]:
+def appraise(lookup: Lookup, walk: Ints) -> tuple[float, float]:
     "A walk's cost and its shortfall."
     total = shortfall = spent = 0.0
     for k in range(len(walk) - 1):
-        cost = roads.cost[walk[k], walk[k + 1]]
-        spent, short = _drive(spent if walk[k] < roads.n_stops else 0.0, cost, roads.drain)
-        total, shortfall = total + min(cost, roads.far), shortfall + short
+        cost = lookup.cost[walk[k], walk[k + 1]]
+        spent, short = _drive(spent if walk[k] < lookup.n_stops else 0.0, cost, lookup.drain)
+        total, shortfall = total + min(cost, lookup.far), shortfall + short
     return total, shortfall
 
 # %% ../../nbs/14a_stops.ipynb #bd387b10
@@ -41,14 +41,14 @@ _FEW, _MANY = 4, 48
 
 
 @compilable
-def _candidates(roads: Roads, u: int, v: int, left: Ints, found: Ints, detours: Floats) -> int:
+def _candidates(lookup: Lookup, u: int, v: int, left: Ints, found: Ints, detours: Floats) -> int:
     "Put the most promising stations for the gap from u to v in `found`. Returns how many."
-    cost, distance, nearby = roads.cost[u, v], roads.distance, roads.nearby
-    near, n_stations = nearby.shape[1], len(left) - roads.n_stops
-    long = cost == np.inf or cost * roads.drain > 0.5 or n_stations <= 6
+    cost, distance, nearby = lookup.cost[u, v], lookup.distance, lookup.nearby
+    near, n_stations = nearby.shape[1], len(left) - lookup.n_stops
+    long = cost == np.inf or cost * lookup.drain > 0.5 or n_stations <= 6
     count, most = 0, _MANY if long else _FEW
     for k in range(n_stations if long else 2 * near):
-        s = roads.n_stops + k if long else nearby[u, k] if k < near else nearby[v, k - near]
+        s = lookup.n_stops + k if long else nearby[u, k] if k < near else nearby[v, k - near]
         detour = distance[u, s] + distance[s, v]
         if left[s] > 0 and s != u and s != v and (count < most or detour < detours[count - 1]):
             place = 0
@@ -87,20 +87,20 @@ _STATION, _GAP, _BEFORE = range(3)
 
 @compilable
 def _reach(
-    roads: Roads, u: int, labels: Floats, charges: Ints, prices: Floats, penalty: float
+    lookup: Lookup, u: int, labels: Floats, charges: Ints, prices: Floats, penalty: float
 ) -> None:
     "The cheapest way from the labels at u straight to each of `charges`."
     for k in range(len(charges)):
-        cost, prices[k] = roads.cost[u, charges[k, _STATION]], np.inf
+        cost, prices[k] = lookup.cost[u, charges[k, _STATION]], np.inf
         for label in range(len(labels)):
-            short = _drive(labels[label, _SPENT], cost, roads.drain)[1]
-            price = labels[label, _PRICE] + min(cost, roads.far) + penalty * short
+            short = _drive(labels[label, _SPENT], cost, lookup.drain)[1]
+            price = labels[label, _PRICE] + min(cost, lookup.far) + penalty * short
             if price < prices[k]:
                 prices[k], charges[k, _BEFORE] = price, int(labels[label, _CHARGE])
 
 
 @compilable
-def _chain(roads: Roads, charges: Ints, first: int, prices: Floats) -> None:
+def _chain(lookup: Lookup, charges: Ints, first: int, prices: Floats) -> None:
     "Improve on that by hops between the stations. `charges[0]` is row `first` of the table."
     done = 0  # one bit for each
     for _ in range(len(charges) - 1):
@@ -110,18 +110,18 @@ def _chain(roads: Roads, charges: Ints, first: int, prices: Floats) -> None:
                 s = k
         done |= 1 << s
         for k in range(len(charges)):
-            cost = roads.cost[charges[s, _STATION], charges[k, _STATION]]
-            if prices[s] + cost < prices[k] and cost * roads.drain <= _EMPTY:
+            cost = lookup.cost[charges[s, _STATION], charges[k, _STATION]]
+            if prices[s] + cost < prices[k] and cost * lookup.drain <= _EMPTY:
                 prices[k], charges[k, _BEFORE] = prices[s] + cost, first + s
 
 # %% ../../nbs/14a_stops.ipynb #a7e89e3d
 @compilable
-def _drive_on(roads: Roads, cost: float, labels: Floats, count: int, penalty: float) -> int:
+def _drive_on(lookup: Lookup, cost: float, labels: Floats, count: int, penalty: float) -> int:
     "Move every label along an arc. Those that run flat are now equal but for their price."
     kept, flat_price, flat_charge = 0, np.inf, 0.0
     for k in range(count):
-        spent, short = _drive(labels[k, _SPENT], cost, roads.drain)
-        price = labels[k, _PRICE] + min(cost, roads.far) + penalty * short
+        spent, short = _drive(labels[k, _SPENT], cost, lookup.drain)
+        price = labels[k, _PRICE] + min(cost, lookup.far) + penalty * short
         if spent < _EMPTY:
             labels[kept, _PRICE], labels[kept, _SPENT] = price, spent
             labels[kept, _CHARGE], kept = labels[k, _CHARGE], kept + 1
@@ -147,26 +147,26 @@ def _trace(order: Ints, table: Ints, last: int) -> Ints:
 
 # %% ../../nbs/14a_stops.ipynb #669b8335
 @compilable
-def _cheapest_walk(roads: Roads, order: Ints, left: Ints, booked: Ints, penalty: float) -> Ints:
+def _cheapest_walk(lookup: Lookup, order: Ints, left: Ints, booked: Ints, penalty: float) -> Ints:
     table, used = np.empty((len(order) * _MANY + len(booked), 3), np.int64), 0
     found, prices, labels = np.empty(60, np.int64), np.empty(60), np.empty((64, 3))
     count = _keep(labels, 0, 0.0, 0.0, -1.0)
     for gap in range(len(order) - 1):
         u, v = order[gap], order[gap + 1]
-        many = _candidates(roads, u, v, left, found, prices)
+        many = _candidates(lookup, u, v, left, found, prices)
         for k in range(len(booked)):
             if booked[k, _GAP] == gap and many < len(found):
                 found[many], many = booked[k, _STATION], many + 1
         charges = table[used : used + many]
         for k in range(many):
             charges[k, _STATION], charges[k, _GAP], charges[k, _BEFORE] = found[k], gap, -1
-        _reach(roads, u, labels[:count], charges, prices, penalty)
-        _chain(roads, charges, used, prices)
-        count = _drive_on(roads, roads.cost[u, v], labels, count, penalty)
+        _reach(lookup, u, labels[:count], charges, prices, penalty)
+        _chain(lookup, charges, used, prices)
+        count = _drive_on(lookup, lookup.cost[u, v], labels, count, penalty)
         for k in range(many):
-            cost = roads.cost[found[k], v]
-            spent, short = _drive(0.0, cost, roads.drain)
-            price = prices[k] + min(cost, roads.far) + penalty * short
+            cost = lookup.cost[found[k], v]
+            spent, short = _drive(0.0, cost, lookup.drain)
+            price = prices[k] + min(cost, lookup.far) + penalty * short
             count = _keep(labels, count, price, spent, float(used + k))
         used += many
     best = 0
@@ -176,7 +176,7 @@ def _cheapest_walk(roads: Roads, order: Ints, left: Ints, booked: Ints, penalty:
 
 # %% ../../nbs/14a_stops.ipynb #fa083b97
 @compilable
-def _book(roads: Roads, walk: Ints, left: Ints, booked: Ints, count: int) -> int:
+def _book(lookup: Lookup, walk: Ints, left: Ints, booked: Ints, count: int) -> int:
     "Book and close the stations that `walk` overdraws. Returns the new number of bookings."
     wanted, overdrawn = np.zeros(len(left), np.int64), np.zeros(len(left), np.bool_)
     for s in walk[1:-1]:
@@ -184,7 +184,7 @@ def _book(roads: Roads, walk: Ints, left: Ints, booked: Ints, count: int) -> int
         overdrawn[s] = 0 < left[s] < wanted[s]
     gap = 0
     for s in walk[1:-1]:
-        gap += s < roads.n_stops
+        gap += s < lookup.n_stops
         if overdrawn[s] and np.random.random() * wanted[s] < left[s]:
             booked[count, _STATION], booked[count, _GAP] = s, gap
             count, left[s] = count + 1, left[s] - 1
@@ -193,16 +193,16 @@ def _book(roads: Roads, walk: Ints, left: Ints, booked: Ints, count: int) -> int
 
 
 @compilable
-def place_stops(roads: Roads, order: Ints, left: Ints, penalty: float) -> Ints:
+def place_stops(lookup: Lookup, order: Ints, left: Ints, penalty: float) -> Ints:
     "A cheap walk through `order` that takes no more charges than are `left`."
-    if roads.nearby.shape[1] == 0 or len(order) == 2:
+    if lookup.nearby.shape[1] == 0 or len(order) == 2:
         return order
     left, booked, count = left.copy(), np.empty((0, 2), np.int64), 0
     while True:
-        walk = _cheapest_walk(roads, order, left, booked[:count], penalty)
+        walk = _cheapest_walk(lookup, order, left, booked[:count], penalty)
         before, longer = count, np.empty((count + len(walk), 2), np.int64)
         for k in range(count):
             longer[k, _STATION], longer[k, _GAP] = booked[k, _STATION], booked[k, _GAP]
-        booked, count = longer, _book(roads, walk, left, longer, count)
+        booked, count = longer, _book(lookup, walk, left, longer, count)
         if count == before:
             return walk

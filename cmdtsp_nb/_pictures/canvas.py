@@ -16,8 +16,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
 
+from .._base.validation import Floats
 from .layout import along, curves, label_offsets, positions
-from .._validation import Floats
 from ..checking import Violation
 from ..instance import Instance
 from ..tables import _plain

@@ -10,9 +10,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from .._network import Network
+from .._base.validation import Floats
 from .canvas import Canvas, colour
-from .._validation import Floats
+from .._search.network import Network
 
 # %% ../../nbs/toolbox/pictures/fractions.ipynb #69d39c26
 def plot_fractions(network: Network, x: Floats, ax: Axes | None = None, title: str = "") -> Axes:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
-from .._validation import Floats
+from .._base.validation import Floats
 from ..instance import Instance
 
 # %% ../../nbs/toolbox/pictures/layout.ipynb #7e88674c

@@ -12,7 +12,7 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from .._validation import Bools
+from .._base.validation import Bools
 from ..checking import Tours, Violation, Walk, check
 from ..errors import InputError
 from ..instance import Instance

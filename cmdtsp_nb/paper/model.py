@@ -10,11 +10,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._files import FileName
-from .._formats.model_files import write_model
-from .._scoreboard import Scoreboard, settings_from
+from .._backends.model_files import write_model
+from .._base.files import FileName
+from .._search.scoreboard import Scoreboard, settings_from
 from ..instance import Instance
-from ._running import choose_rows, search
+from ._solving import choose_rows, search
 from .assignment import Variables, assignment
 from .capacity import capacity
 from .energy import energy
