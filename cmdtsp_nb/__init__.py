@@ -4,13 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from cmdtsp_nb._formats.result_json import load_result
     from cmdtsp_nb.checking import Violation, check, exhaustive_search
     from cmdtsp_nb.compact import CompactModel
     from cmdtsp_nb.errors import InputError, InputWarning
     from cmdtsp_nb.gallery import example, examples
     from cmdtsp_nb.instance import Instance
-    from cmdtsp_nb.loading import load
+    from cmdtsp_nb.loading import load, load_result
     from cmdtsp_nb.paper.model import PaperModel
     from cmdtsp_nb.remedy import remedies
     from cmdtsp_nb.result import Result
@@ -50,7 +49,7 @@ _MODULES = {
     "examples": "gallery",
     "exhaustive_search": "checking",
     "load": "loading",
-    "load_result": "_formats.result_json",
+    "load_result": "loading",
     "remedies": "remedy",
     "solve": "solving",
     "sweep": "sweeping",

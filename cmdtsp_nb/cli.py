@@ -20,13 +20,13 @@ from pathlib import Path
 import cmdtsp_nb as cm
 from ._base import validation as valid
 from ._base.files import as_path, optional, write_atomically
+from ._base.text import printable
 from ._commands.options import parser
 from ._course.handout import hand_out
 from ._formats.geojson import require_geographic
 from ._formats.result_json import faults, read_saved
 from .checking import total_cost
 from .errors import InputError
-from .tables import _plain
 
 # %% ../nbs/toolbox/cli.ipynb #8f30ef26
 def _say(message: object) -> None:
@@ -77,11 +77,11 @@ def _check_targets(args: argparse.Namespace, instance: cm.Instance) -> None:
 
 
 def _save_picture(result: cm.Result, path: Path) -> None:
+    from cmdtsp_nb._pictures.battery import panels
     from cmdtsp_nb._pictures.rendering import rendered
-    from cmdtsp_nb.plotting import _panels
 
     kind, shown = path.suffix[1:].lower() or "png", (result.instance, result.tours)
-    write_atomically(path, rendered(lambda page: result.plot(_panels(page, *shown)), 130, kind))
+    write_atomically(path, rendered(lambda page: result.plot(panels(page, *shown)), 130, kind))
 
 
 def _solve(args: argparse.Namespace) -> int:
@@ -109,7 +109,7 @@ def _check(args: argparse.Namespace) -> int:
         print("The result has no tours.")
         return 1
     if wrong := faults(instance, saved):
-        print("\n".join(map(_plain, wrong)))
+        print("\n".join(map(printable, wrong)))
         return 1
     print(f"All rules hold. The cost is {total_cost(instance, saved['tours']):.10g}.")
     return 0
@@ -144,7 +144,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.showwarning = lambda message, *_, **__: _say(f"cmdtsp: note: {message}")
             return {"solve": _solve, "check": _check, "book": _book}[args.command](args)
     except InputError as error:
-        _say(f"cmdtsp: error: {_plain(str(error))}")
+        _say(f"cmdtsp: error: {printable(str(error))}")
         return 2
     except KeyboardInterrupt:
         _say("cmdtsp: interrupted")

@@ -11,9 +11,10 @@ import numpy as np
 
 from ._backends.milp import battery_shares
 from ._base.files import FileName
+from ._base.validation import require
 from ._search.network import Network
 from .errors import InputError
-from .instance import Instance, _require_instance
+from .instance import Instance
 from .paper.notation import Constraints
 
 # %% ../nbs/12_compact.ipynb #7d23e5cd
@@ -81,7 +82,7 @@ class CompactModel(_Variables):
     "The model on arcs: the variables `x`, `g`, `q` and `y`, the `objective` and the `constraints`."
 
     def __init__(self, instance: Instance) -> None:
-        _require_instance(instance)
+        require(Instance, instance)
         super().__init__(Network(instance))
         self.objective = cp.Minimize(self.network.cost @ self.x)
         self.constraints = _degrees(self) | _parcels(self) | _own_depot(self)

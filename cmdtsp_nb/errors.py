@@ -5,10 +5,6 @@
 # %% auto #0
 __all__ = ['InputError', 'InputWarning']
 
-# %% ../nbs/toolbox/errors.ipynb #c672efbf
-import inspect
-import warnings
-
 # %% ../nbs/toolbox/errors.ipynb #3390ef0b
 class InputError(ValueError):
     "Bad input. The message names the field or the place in a file, the value and the cause."
@@ -16,11 +12,3 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     "The input was read, but part of it was ignored or had to be assumed."
-
-
-def _warn(message: str) -> None:
-    "An `InputWarning` that points at the user's own line."
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("cmdtsp_nb."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, InputWarning, stacklevel=level)

@@ -8,7 +8,6 @@ __all__ = ['my_instance', 'lp_bound', 'judge']
 # %% ../nbs/toolbox/exercises.ipynb #e51df61a
 from collections.abc import Callable, Iterable
 from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
 from ._backends import problems
@@ -72,9 +71,7 @@ def my_instance(student: str) -> Instance:
 
 def lp_bound(objective: Any, rows: Iterable[Any]) -> float:
     "The optimum of a CVXPY objective and constraints when no variable has to be whole."
-    return problems.lp_bound(
-        SimpleNamespace(objective=objective, constraints=dict(enumerate(rows)))
-    )
+    return problems.lp_bound(objective, rows)
 
 
 def judge(exercise: str, answer: Any, student: str = "") -> Verdict:

@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['Instance']
 
-# %% ../nbs/toolbox/instance.ipynb #ba316d94
+# %% ../nbs/toolbox/instance.ipynb #d05030de
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from os import PathLike
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,9 @@ from ._base import validation as valid
 from ._base.metrics import METRICS, distances, on_the_globe
 from ._base.validation import Floats
 from .errors import InputError
+
+if TYPE_CHECKING:
+    from cmdtsp_nb._base.streets import Streets
 
 # %% ../nbs/toolbox/instance.ipynb #327d6922
 def _names(names: Any, depots: int, cities: int, stations: int) -> tuple[str, ...]:
@@ -60,7 +63,7 @@ def _validated(given: dict[str, Any]) -> dict[str, Any]:
         "name": str(given["name"]),
     }
 
-# %% ../nbs/toolbox/instance.ipynb #8da8cfe0
+# %% ../nbs/toolbox/instance.ipynb #0e9b9be7
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
     """One problem, immutable. Nodes are numbered from 0: depots, then cities, then stations.
@@ -77,7 +80,7 @@ class Instance:
     points: Floats | None = None  #: (x, y) for each node, if known
     metric: str = "euclidean"  #: "haversine" if the points are (longitude, latitude)
     name: str = ""
-    _streets: Any = None  # the road map that the costs came from; it only serves pictures
+    streets: "Streets | None" = None  #: the map that the costs came from; it only serves pictures
 
     def __post_init__(self) -> None:
         self.__setstate__(_validated(vars(self)))
@@ -200,7 +203,7 @@ class Instance:
         return isinstance(other, Instance) and all(
             np.array_equal(getattr(self, f.name), getattr(other, f.name))
             for f in fields(self)
-            if f.name != "_streets"
+            if f.name != "streets"
         )
 
     def __hash__(self) -> int:
@@ -210,9 +213,3 @@ class Instance:
         energy = "unlimited" if self.energy == np.inf else f"{self.energy:.10g}"
         sizes = f"depots={self.n_depots} cities={self.n_cities} stations={self.n_stations}"
         return f"<Instance {repr(self.name) + ' ' if self.name else ''}{sizes} energy={energy}>"
-
-# %% ../nbs/toolbox/instance.ipynb #093c210d
-def _require_instance(instance: object) -> None:
-    if not isinstance(instance, Instance):
-        hint = "; read a file with load()" if isinstance(instance, str | PathLike) else ""
-        raise InputError(f"instance must be an Instance, not {valid.shown(instance)}{hint}")

@@ -12,12 +12,12 @@ from itertools import pairwise
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from ._base.validation import Floats
-from ._pictures.canvas import RED, Canvas, axes, colour, legend, short
-from .checking import SLACK, Tours, Violation, _not_walks, battery, check
+from ._pictures.battery import draw_battery, panels
+from ._pictures.canvas import Canvas, axes
+from .checking import Tours, Violation, check, malformed
 from .errors import InputError
 from .instance import Instance
 
@@ -56,68 +56,11 @@ def plot_arcs(
     return canvas.finish(title, owners={a: a for a in instance.depots})
 
 # %% ../nbs/toolbox/plotting.ipynb #5f5fffa0
-def _profile(
-    instance: Instance, walk: list[int], driven: float
-) -> list[tuple[float, float, int | None]]:
-    "(distance, energy, node) on each arrival, and again with no node after each charge."
-    profile: list[tuple[float, float, int | None]] = []
-    for k, (node, level) in enumerate(zip(walk, battery(instance, walk), strict=True)):
-        driven += instance.cost[walk[k - 1], node] if k else 0
-        if driven == np.inf:
-            break
-        profile.append((driven, level, node))
-        if node in instance.stations:
-            profile.append((driven, instance.energy, None))
-    return profile
-
-
 def plot_battery(instance: Instance, tours: Tours, ax: Axes | None = None) -> Axes:
     "Each salesman's energy against the distance that he has driven."
-    ax, keys, so_far = axes(ax), [], 0.0
-    ax.set_title("battery" if instance.energy < np.inf else "the battery is unlimited", size=11)
-    ax.set_xlabel("distance driven, one salesman after another", size=8, c="0.4")
-    ax.tick_params(labelsize=8, colors="0.4")
-    ax.spines[:].set_color("0.8")
-    out = {a: walk for a, walk in enumerate(tours) if len(walk) > 2 and instance.energy < np.inf}
-    few = sum(map(len, out.values())) <= 24
-    for a, walk in out.items():
-        profile = _profile(instance, walk, so_far)
-        driven, levels, _ = zip(*profile, strict=True)
-        so_far = driven[-1]
-        [line] = ax.plot(driven, levels, c=colour(a), lw=1.8 if few else 0.9)
-        keys.append((line, short(instance.names[a])))
-        for x, y, node in profile[1:] if few else []:
-            if node is not None:
-                ax.plot(x, y, "^" if node in instance.stations else "o", c=colour(a), ms=5)
-                low = node not in instance.cities  # a low point, with room below it
-                name, side = short(instance.names[node], 12), (0, -11) if low else (4, 2)
-                label = ax.annotate(name, (x, y), side, textcoords="offset points", size=8)
-                label.set(ha="center" if low else "left", parse_math=False)
-        if (lowest := min(levels)) < -SLACK * instance.energy:
-            ax.axhspan(lowest - 0.1 * instance.energy, 0, color=RED, alpha=0.1, lw=0)
-    if out:
-        ax.axhline(0, c="0.3", lw=0.8)
-        ax.axhline(instance.energy, c="0.6", lw=0.8, ls=":")
-        ax.margins(0.08)
-    if 0 < len(keys) <= 7:
-        legend(ax, keys)
-    return ax
+    return draw_battery(instance, tours, axes(ax))
 
 # %% ../nbs/toolbox/plotting.ipynb #b4384ad5
-def _panels(figure: Figure, instance: Instance, tours: Tours | None) -> Axes:
-    "Fill a figure with the battery, if there is one to show, and return the Axes for the map."
-    figure.set_layout_engine("constrained")
-    height = 4.0 if len(instance.cost) <= 15 else 5.5
-    if instance.energy == np.inf or not any(len(walk) > 2 for walk in tours or []):
-        figure.set_size_inches(1.6 * height, height + 0.4)
-        return figure.subplots()
-    figure.set_size_inches(2.5 * height, height)
-    left, right = figure.subplots(1, 2, width_ratios=[3, 2])
-    plot_battery(instance, tours or [], right)
-    ax: Axes = left
-    return ax
-
-
 def plot_tours(
     instance: Instance,
     tours: Tours | None,
@@ -126,12 +69,12 @@ def plot_tours(
     violations: Sequence[Violation] = (),
 ) -> Axes:
     "The walks on the map, with broken rules marked. With no `ax`, the battery is drawn beside it."
-    if tours is not None and (fault := next(_not_walks(instance, tours), None)):
+    if tours is not None and (fault := next(malformed(instance, tours), None)):
         raise InputError(f"tours cannot be drawn. {fault}")
     if ax is None:
         import matplotlib.pyplot as plt
 
-        ax = _panels(plt.figure(), instance, tours)
+        ax = panels(plt.figure(), instance, tours)
     canvas = Canvas(instance, ax)
     if tours is None:
         return canvas.finish(title, owners={})

@@ -15,17 +15,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ._backends.milp import Settings
-from ._base.validation import Floats
+from ._base.text import listing, printable
+from ._base.validation import Floats, require
 from ._exact.marked import Marked
 from ._exact.proof import prove
 from ._exact.relaxation import Row
 from ._exact.tree import FAMILIES
 from ._methods.diagnosis import any_tours, overdrawn
-from ._search.causes import listing
 from ._search.scoreboard import Scoreboard, settings_from
 from .checking import Tours, walk_cost
-from .instance import Instance, _require_instance
-from .tables import _plain
+from .instance import Instance
 
 # %% ../nbs/toolbox/remedy.ipynb #8be50bae
 @dataclass(frozen=True, repr=False)
@@ -38,7 +37,7 @@ class Remedy:
     message: str
 
     def __repr__(self) -> str:
-        return _plain(f"{self.message} ({'proven' if self.proven else 'not proven'}).")
+        return printable(f"{self.message} ({'proven' if self.proven else 'not proven'}).")
 
 # %% ../nbs/toolbox/remedy.ipynb #72a6b282
 def _none_works(change: str, proven: bool) -> Remedy:
@@ -138,7 +137,7 @@ class Remedies(NamedTuple):
 
 def remedies(instance: Instance, time_limit: float | None = 60) -> Remedies:
     "The least battery with these stations, and the fewest extra charges with this battery."
-    _require_instance(instance)
+    require(Instance, instance)
     settings = settings_from("HIGHS", time_limit, 0, 0)
     energy = _least_energy(instance, settings.within(settings.seconds_left / 2))
     return Remedies(energy, _fewest_charges(instance, settings))

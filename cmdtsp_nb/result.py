@@ -13,10 +13,11 @@ from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Literal
 
 from ._base.files import FileName, as_path, write_atomically
+from ._base.text import html_text, printable
 from ._formats.geojson import geojson_text
 from .checking import Tours, Violation, battery, total_cost, walk_cost
 from .instance import Instance
-from .tables import Table, _html, _plain
+from .tables import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -124,9 +125,9 @@ class Result:
 
     def __repr__(self) -> str:
         walks = [f"  {name} ({cost:.6g}): {walk}" for name, cost, walk in self._walks()]
-        return "\n".join(map(_plain, [self._summary(), *walks, *self._remarks()]))
+        return "\n".join(map(printable, [self._summary(), *walks, *self._remarks()]))
 
     def _repr_html_(self) -> str:
         walks = Table(["salesman", "cost", "walk"], self._walks())._repr_html_()
-        remarks = "".join(f"<p>{_html(remark)}</p>" for remark in self._remarks())
-        return f"<p><b>{_html(self._summary())}</b></p>{walks if self.tours else ''}{remarks}"
+        remarks = "".join(f"<p>{html_text(remark)}</p>" for remark in self._remarks())
+        return f"<p><b>{html_text(self._summary())}</b></p>{walks if self.tours else ''}{remarks}"

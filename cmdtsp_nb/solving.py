@@ -10,12 +10,12 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from ._base.validation import one_of, whole
+from ._base.validation import one_of, require, whole
 from ._search.causes import obvious_cause
 from ._search.network import Network
 from ._search.scoreboard import Scoreboard, settings_from
 from .errors import InputError
-from .instance import Instance, _require_instance
+from .instance import Instance
 from .result import Result
 
 # %% ../nbs/toolbox/solving.ipynb #d89e06fc
@@ -99,7 +99,7 @@ def solve(
     `iterations` ends the heuristic after so many steps, and makes it reproducible.
     A progress bar shows in a terminal and in Jupyter, unless `progress` is False.
     """
-    _require_instance(instance)
+    require(Instance, instance)
     run = _METHODS[method := one_of("method", method, _METHODS)]
     if iterations is not None:
         if method != "heuristic":

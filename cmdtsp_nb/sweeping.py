@@ -14,8 +14,9 @@ from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from ._base import validation as valid
+from ._base.validation import require
 from .errors import InputError
-from .instance import Instance, _require_instance
+from .instance import Instance
 from .result import Result
 from .solving import solve
 from .tables import Table
@@ -85,7 +86,7 @@ def sweep(
 
     `options` go to `solve`. A run that fails gets the status "failed", and the others go on.
     """
-    _require_instance(instance)
+    require(Instance, instance)
     given = {"energy": (energy, valid.positive), "capacity": (capacity, valid.visits)}
     values = {
         field: [check(field, value) for value in valid.listed(field, values)]

@@ -5,32 +5,51 @@
 # %% auto #0
 __all__ = ['Table', 'matrix_table']
 
-# %% ../nbs/toolbox/tables.ipynb #2d8b6450
+# %% ../nbs/toolbox/tables.ipynb #10989e1d
+import csv
+import io
+import math
 from collections.abc import Iterable, Sequence
-from html import escape
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._base.files import FileName, as_path, write_atomically
+from ._base.files import FileName, as_path, optional, write_atomically
+from ._base.text import html_text, printable
 
-# %% ../nbs/toolbox/tables.ipynb #f786620f
-def _plain(text: str) -> str:
-    "Text with its control characters spelt out."
-    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
-
-
-def _html(text: str) -> str:
-    "Text that a browser and MathJax both leave alone."
-    return escape(_plain(text)).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
-
-
+# %% ../nbs/toolbox/tables.ipynb #09a06225
 def _cell(value: object) -> str:
     if isinstance(value, int | np.integer) and not isinstance(value, bool):
         return f"{value:,}"
     return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
-# %% ../nbs/toolbox/tables.ipynb #e2b4594b
+# %% ../nbs/toolbox/tables.ipynb #3b63e254
+def _csv_bytes(rows: Sequence[Sequence[object]]) -> bytes:
+    "UTF-8 with a byte-order mark, without which Excel assumes a code page."
+
+    def defused(value: object) -> object:
+        risky = isinstance(value, str) and printable(value).lstrip().startswith(
+            ("=", "+", "-", "@")
+        )
+        return "'" * risky + printable(value) if isinstance(value, str) else value
+
+    # All text is quoted, so that a program which splits at semicolons finds no formula either.
+    writer = csv.writer(text := io.StringIO(), quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerows(map(defused, row) for row in rows)
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _xlsx_bytes(rows: Sequence[Sequence[object]]) -> bytes:
+    book = optional("openpyxl", "xlsx", "an xlsx file").Workbook()
+    for i, row in enumerate(rows, 1):
+        for j, value in enumerate(row, 1):
+            text = isinstance(value, str) or value == math.inf
+            cell = book.active.cell(i, j, printable(str(value)) if text else value)
+            cell.data_type = "s" if text else cell.data_type
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+# %% ../nbs/toolbox/tables.ipynb #7f4eed30
 class Table:
     "A header and rows of values."
 
@@ -39,22 +58,22 @@ class Table:
 
     def __repr__(self) -> str:
         rows: list[Iterable[object]] = [self.header, *self.rows]
-        lines = [[_plain(_cell(value)) for value in row] for row in rows]
+        lines = [[printable(_cell(value)) for value in row] for row in rows]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         return "\n".join("  ".join(map(str.rjust, line, widths)) for line in lines)
 
     def _repr_html_(self) -> str:
         def row(tag: str, values: Iterable[object]) -> str:
-            return "<tr>" + "".join(f"<{tag}>{_html(_cell(v))}</{tag}>" for v in values) + "</tr>"
+            return (
+                "<tr>" + "".join(f"<{tag}>{html_text(_cell(v))}</{tag}>" for v in values) + "</tr>"
+            )
 
         body = "\n".join(row("td", values) for values in self.rows)
         return f"<table><thead>{row('th', self.header)}</thead><tbody>\n{body}\n</tbody></table>"
 
     def save(self, path: FileName) -> None:
         "Write the table as CSV, or as a workbook if the name ends in `.xlsx`."
-        from cmdtsp_nb._formats.spreadsheets import csv_bytes, xlsx_bytes
-
-        write = xlsx_bytes if as_path(path).suffix.lower() == ".xlsx" else csv_bytes
+        write = _xlsx_bytes if as_path(path).suffix.lower() == ".xlsx" else _csv_bytes
         write_atomically(path, write([self.header, *self.rows]))
 
 

@@ -17,17 +17,17 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ._base.files import optional
+from ._base.text import html_text
+from ._pictures.battery import panels
 from ._pictures.canvas import colour
 from ._pictures.layout import positions
 from ._pictures.rendering import rendered
 from .checking import battery
 from .errors import InputError
 from .instance import Instance
-from .paper.model import _GROUPS, PaperModel
-from .plotting import _panels
+from .paper.model import GROUPS, PaperModel
 from .result import Result
 from .solving import solve
-from .tables import _html
 
 _View = tuple[bytes, str]  # a picture, and the words above it
 
@@ -76,16 +76,16 @@ class _Toy:
 def _solved(instance: Instance, *values: Any) -> _View:
     *switches, energy, capacity = values
     changed = instance.replace(energy=energy, capacity=capacity)
-    off = [group.__name__ for group, on in zip(_GROUPS, switches, strict=True) if not on]
+    off = [group.__name__ for group, on in zip(GROUPS, switches, strict=True) if not on]
     options: Any = {"time_limit": 20, "progress": False}
     result = PaperModel(changed, without=off).solve(**options) if off else solve(changed, **options)
     remarks = [*filter(None, [result.message]), *result.violations[:3]]
     if result.status == "infeasible" and off:
         remarks = [solve(changed, **options).message]
     picture = rendered(
-        lambda figure: result.plot(_panels(figure, changed, result.tours)), crop=False
+        lambda figure: result.plot(panels(figure, changed, result.tours)), crop=False
     )
-    return picture, "<br>".join(map(_html, remarks or ["All the rules hold."]))
+    return picture, "<br>".join(map(html_text, remarks or ["All the rules hold."]))
 
 
 def explore(instance: Instance) -> object:
@@ -102,7 +102,7 @@ def explore(instance: Instance) -> object:
         step = 10 ** np.floor(np.log10(energy / 10))
         narrow, calm = {"indent": False, "layout": {"width": "110px"}}, {"continuous_update": False}
         return [
-            *(kit.Checkbox(True, description=group.__name__, **narrow) for group in _GROUPS),
+            *(kit.Checkbox(True, description=group.__name__, **narrow) for group in GROUPS),
             kit.FloatSlider(
                 energy,
                 min=step * np.ceil(energy / 2 / step),
@@ -115,14 +115,14 @@ def explore(instance: Instance) -> object:
             kit.IntSlider(capacity, min=0, max=4, description="capacity", **calm),
         ]
 
-    return _Toy(partial(_solved, instance), (*[True] * len(_GROUPS), energy, capacity), controls)
+    return _Toy(partial(_solved, instance), (*[True] * len(GROUPS), energy, capacity), controls)
 
 # %% ../nbs/toolbox/widgets.ipynb #2e100456
 def _at_step(result: Result, steps: list[tuple[int, int, float, float]], step: int) -> _View:
     instance, (a, node, driven, level) = result.instance, steps[step]
 
     def draw(figure: Figure) -> None:
-        ax = result.plot(_panels(figure, instance, result.tours))
+        ax = result.plot(panels(figure, instance, result.tours))
         van: Any = {"marker": "o", "ms": 20, "mfc": "none", "mec": colour(a), "mew": 3, "zorder": 7}
         ax.plot(*positions(instance)[0][node], **van)
         for profile in figure.axes[1:]:
@@ -134,7 +134,7 @@ def _at_step(result: Result, steps: list[tuple[int, int, float, float]], step: i
     words += f" with {round(level, 9):.4g} of {instance.energy:.4g} left" * (
         instance.energy < np.inf
     )
-    return rendered(draw, crop=False), _html(
+    return rendered(draw, crop=False), html_text(
         words + (", and charges." if node in instance.stations else ".")
     )
 

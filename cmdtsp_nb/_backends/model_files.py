@@ -8,22 +8,19 @@ __all__ = ['Indices', 'write_model']
 # %% ../../nbs/toolbox/backends/model_files.ipynb #1d313adc
 import re
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any
 
 import cvxpy as cp
 import numpy as np
 
 from .highs import loaded
-from .problems import compile_problem
+from .problems import checked_problem, compile_problem
 from .._base import validation as valid
 from .._base.files import FileName, as_path, write_atomically
-from ..paper._solving import _checked_problem
-from ..paper.notation import Constraints
 
 Indices = Callable[
-    [Any, tuple[int, ...]], Iterable[int]
+    [cp.Variable, tuple[int, ...]], Iterable[int]
 ]  # a variable's entry, as the maths numbers it
 
 # %% ../../nbs/toolbox/backends/model_files.ipynb #add352c2
@@ -36,7 +33,7 @@ def _unique(names: list[str]) -> list[str]:
     return names
 
 
-def _row_names(constraints: Constraints, count: int) -> list[str]:
+def _row_names(constraints: Mapping[str, cp.Constraint], count: int) -> list[str]:
     "CVXPY lists the equations first. If it has added rows of its own, numbers must do."
     ordered = sorted(
         constraints.items(), key=lambda item: not isinstance(item[1], cp.constraints.Equality)
@@ -45,10 +42,15 @@ def _row_names(constraints: Constraints, count: int) -> list[str]:
     return _unique(names) if len(names) == count else [f"c_{k}" for k in range(count)]
 
 
-def write_model(path: FileName, objective: Any, constraints: Constraints, indices: Indices) -> None:
+def write_model(
+    path: FileName,
+    objective: cp.Minimize,
+    constraints: Mapping[str, cp.Constraint],
+    indices: Indices,
+) -> None:
     with valid.located(path := as_path(path)):
         suffix = valid.one_of("model type", path.suffix, [".lp", ".mps"])
-    milp, columns = compile_problem(problem := _checked_problem(objective, constraints))
+    milp, columns = compile_problem(problem := checked_problem(objective, constraints))
     names = [f"aux_{k}" for k in range(len(milp.cost))]
     for variable in problem.variables():
         # In an LP file, a name that starts like a number, `e1` or `inf` among them, is misread.

@@ -17,8 +17,9 @@ from typing import Any, TypeAlias
 from uuid import uuid4
 
 from .code_pages import best_code_page
+from .text import warn
 from .validation import shown
-from ..errors import InputError, _warn
+from ..errors import InputError
 
 FileName: TypeAlias = str | os.PathLike[str]
 MAX_BYTES = 600 * 2**20  # a full matrix at the node limit, with 17 digits a number, fits
@@ -82,7 +83,7 @@ def decode(content: bytes, encoding: str | None = None) -> str:
             line = 1 + content.count(b"\n", 0, error.start)
             raise InputError(f"line {line}: a byte is not UTF-8, though the rest is") from None
         page, word = best_code_page(content)
-        _warn(
+        warn(
             f"the file is not Unicode, and was read as {page}, which gives {shown(word)}; "
             "if that is wrong, name its code page with encoding= or --encoding"
         )

@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['Floats', 'Ints', 'Bools', 'MAX_NODES', 'LARGEST', 'shown', 'suggestion', 'located', 'one_of', 'as_float', 'finite',
-           'positive', 'whole', 'visits', 'node_count', 'listed', 'capacities', 'coordinates', 'cost_matrix']
+           'positive', 'whole', 'visits', 'require', 'node_count', 'listed', 'node_numbers', 'capacities',
+           'coordinates', 'cost_matrix']
 
 # %% ../../nbs/toolbox/base/validation.ipynb #8656c22d
 import math
@@ -14,6 +15,7 @@ from contextlib import contextmanager, suppress
 from decimal import Decimal
 from difflib import get_close_matches
 from numbers import Real
+from os import PathLike
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -99,6 +101,13 @@ def visits(field: str, value: object) -> float:
     return math.inf if value is None or as_float(value) == math.inf else float(whole(field, value))
 
 
+def require(kind: type, instance: object) -> None:
+    "Refuse whatever is given in place of an instance, with a hint if it is a file name."
+    if not isinstance(instance, kind):
+        hint = "; read a file with load()" if isinstance(instance, str | PathLike) else ""
+        raise InputError(f"instance must be an {kind.__name__}, not {shown(instance)}{hint}")
+
+
 def node_count(count: int) -> int:
     "Refuse an instance that is too large, before its cost matrix is allocated."
     if count > MAX_NODES:
@@ -112,6 +121,11 @@ def listed(field: str, values: Any) -> list[Any]:
         with suppress(TypeError):
             return list(np.asarray(values) if hasattr(values, "__array__") else values)
     raise InputError(f"{field} must be a list, not {shown(values)}")
+
+
+def node_numbers(field: str, walk: object) -> list[int]:
+    nodes = [finite(f"a node in {field}", node) for node in listed(field, walk)]
+    return [int(n) if n.is_integer() else whole(f"a node in {field}", n) for n in nodes]
 
 
 def capacities(capacity: Any, stations: int) -> Floats:

@@ -7,18 +7,19 @@ __all__ = ['Fault', 'unassigned', 'unbalanced', 'breaks', 'overworked', 'out_of_
 
 # %% ../../nbs/toolbox/course/meaning.ipynb #41f28ba8
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from ..checking import battery
-from ..paper.answer import _read
+from ..paper._reading import read_tours
+from ..paper.assignment import Variables
 
-Fault: TypeAlias = Callable[[Any], str]
+Fault: TypeAlias = Callable[[Variables], str]
 
 # %% ../../nbs/toolbox/course/meaning.ipynb #565750c9
-def unassigned(x: Any) -> str:
-    names, gamma = x.instance.names, x.gamma.value
+def unassigned(x: Variables) -> str:
+    names, gamma = x.instance.names, np.asarray(x.gamma.value)
     for u in x.stops:
         if (count := gamma[:, u].sum()) != 1:
             return f"{names[u]} has {count:g} salesmen, and needs exactly one."
@@ -27,12 +28,12 @@ def unassigned(x: Any) -> str:
     return ""
 
 
-def unbalanced(x: Any) -> str:
+def unbalanced(x: Variables) -> str:
     "Subtours of two or more cities pass here, and so does a salesman's leg from home to home."
     names = x.instance.names
     for a, u in np.ndindex(x.gamma.shape):
-        legs, who = x.phi.value[a], f"The salesman of {names[a]}"
-        arrives, leaves, serves = legs[:, u].sum(), legs[u].sum(), x.gamma.value[a, u]
+        legs, who = np.asarray(x.phi.value)[a], f"The salesman of {names[a]}"
+        arrives, leaves, serves = legs[:, u].sum(), legs[u].sum(), np.asarray(x.gamma.value)[a, u]
         if legs[u, u] and u != a:
             return f"{who} has a leg from {names[u]} to itself."
         if arrives != leaves or (arrives > 1 if u == a else arrives != serves):
@@ -49,11 +50,11 @@ def unbalanced(x: Any) -> str:
 
 def breaks(*rules: int) -> Fault:
     "The checker's first complaint under one of `rules`."
-    return lambda x: next((broken for broken in _read(x)[1] if broken.rule in rules), "")
+    return lambda x: next((broken for broken in read_tours(x)[1] if broken.rule in rules), "")
 
 # %% ../../nbs/toolbox/course/meaning.ipynb #20ecf6e9
-def overworked(x: Any) -> str:
-    served = x.gamma.value[:, x.cities].sum(axis=1)
+def overworked(x: Variables) -> str:
+    served = np.asarray(x.gamma.value)[:, x.cities].sum(axis=1)
     most = (x.n + 1) // 2 if x.m > 1 else x.n
     who = x.instance.names[served.argmax()]
     return f"The salesman of {who} serves {served.max():g} of {x.n} cities." * bool(
@@ -61,15 +62,15 @@ def overworked(x: Any) -> str:
     )
 
 
-def out_of_order(x: Any) -> str:
+def out_of_order(x: Variables) -> str:
     (first, second), names = x.cities[:2], x.instance.names
-    [walk] = [walk for walk in _read(x)[0] if second in walk]
+    [walk] = [walk for walk in read_tours(x)[0] if second in walk]
     missed = first not in walk[: walk.index(second)]
     return f"A salesman comes to {names[second]} without having been to {names[first]}." * missed
 
 
-def below_reserve(x: Any) -> str:
-    for walk in _read(x)[0]:
+def below_reserve(x: Variables) -> str:
+    for walk in read_tours(x)[0]:
         for node, level in zip(walk, battery(x.instance, walk), strict=True):
             if node in x.cities and level < x.E / 5:
                 return f"At {x.instance.names[node]} the battery holds {level:g} of {x.E:g}."

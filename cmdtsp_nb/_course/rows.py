@@ -24,9 +24,9 @@ from .trials import as_values, near_misses, trial_instances
 from .verdict import Verdict, called
 from ..checking import Tours
 from ..instance import Instance
-from ..paper.answer import _read
+from ..paper._reading import read_tours
 from ..paper.assignment import Variables
-from ..paper.model import _GROUPS
+from ..paper.model import GROUPS
 from ..paper.notation import Constraints
 from ..plotting import plot_arcs, plot_assignment, plot_tours
 
@@ -73,7 +73,7 @@ def linear_rows(given: Any, name: str = "") -> Constraints:
 
 def book_rows(x: Variables, stage: str, without: Iterable[str] = ()) -> Constraints:
     "The book's model up to and with the group `stage`, less some groups or equations."
-    groups = _GROUPS[: [group.__name__ for group in _GROUPS].index(stage) + 1]
+    groups = GROUPS[: [group.__name__ for group in GROUPS].index(stage) + 1]
     rows = [item for group in groups if group.__name__ not in without for item in group(x).items()]
     return {number: row for number, row in rows if number not in without}
 
@@ -96,16 +96,16 @@ class _Trial:
         return next(filter(None, (test(self.x) for test in [*tests, *self.task.rules])), "")
 
     def draw(self, title: str, ax: Axes) -> None:
-        x: Any = self.x
+        x = self.x
         if self.rules and not unbalanced(x):
-            tours, violations = _read(x)
+            tours, violations = read_tours(x)
             plot_tours(
                 x.instance, tours, ax, title, [b for b in violations if b.rule in self.rules]
             )
         elif len(self.judged) > 1:
-            plot_arcs(x.instance, x.phi.value, ax, title)
+            plot_arcs(x.instance, np.asarray(x.phi.value), ax, title)
         else:
-            plot_assignment(x.instance, x.gamma.value, ax, title)
+            plot_assignment(x.instance, np.asarray(x.gamma.value), ax, title)
 
     def refuse_wrong(self, fault: str) -> None:
         if fault:

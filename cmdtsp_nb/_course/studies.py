@@ -8,7 +8,6 @@ __all__ = ['witness', 'redundant', 'relaxed_bound', 'tighter', 'without']
 # %% ../../nbs/toolbox/course/studies.ipynb #9ad35e94
 import math
 from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
 import cvxpy as cp
@@ -60,7 +59,7 @@ def relaxed_bound(instance: Instance, answer: Any = None, replaces: tuple[str, .
     x = Variables(instance)
     rows = book_rows(x, "flow", replaces) | (linear_rows(called(answer, x)) if answer else {})
     direct = cp.Minimize(cp.multiply(x.c[np.ix_(x.stops, x.stops)], x.phi).sum())
-    return lp_bound(SimpleNamespace(objective=direct, constraints=rows))
+    return lp_bound(direct, rows.values())
 
 
 def tighter(answer: Any, student: str = "") -> str:

@@ -16,8 +16,8 @@ from typing import Any, Literal
 
 from matplotlib.axes import Axes
 
+from .._base.text import html_text, printable
 from .._pictures.rendering import rendered
-from ..tables import _html, _plain
 
 Kind = Literal["passed", "untouched", "unreadable", "too loose", "too tight", "wrong"]
 _OPENINGS = {"passed": "Passed.", "untouched": "Not started yet.", "wrong": "Not yet."}
@@ -35,13 +35,13 @@ class Verdict(Exception):
         return self.kind == "passed"
 
     def __repr__(self) -> str:
-        return _plain(f"{_OPENINGS.get(self.kind, self.kind.capitalize() + '.')} {self.message}")
+        return printable(f"{_OPENINGS.get(self.kind, self.kind.capitalize() + '.')} {self.message}")
 
     __str__ = __repr__
 
     def _repr_html_(self) -> str:
         shade = "#009E73" if self else "#999" if self.kind == "untouched" else "#D55E00"
-        words = re.sub("`([^`]+)`", r"<code>\1</code>", _html(repr(self)))
+        words = re.sub("`([^`]+)`", r"<code>\1</code>", html_text(repr(self)))
         text = f'<p style="border-left: 4px solid {shade}; padding: 0.4em">{words}</p>'
         if self.draw is None:
             return text

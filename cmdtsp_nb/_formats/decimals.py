@@ -11,9 +11,10 @@ import re
 from collections.abc import Iterable
 from itertools import islice
 
+from .._base.text import warn
 from .._base.validation import LARGEST, as_float, shown
 from .sheets import Cell
-from ..errors import InputError, _warn
+from ..errors import InputError
 
 _OTHER = {".": ",", ",": "."}
 _FORMS = {
@@ -55,7 +56,7 @@ class Decimals:
         value = readings[next(iter(self.seen), own)]
         if not self.said:
             self.said = True
-            _warn(f"{place}: {doubt}, and was read as {value:g}; if that is wrong, {advice}")
+            warn(f"{place}: {doubt}, and was read as {value:g}; if that is wrong, {advice}")
         return value
 
     def read(self, field: str, cell: Cell, place: str, small: bool = False) -> float:

@@ -31,7 +31,7 @@ def _feature(kind: str, points: Floats, **properties: Any) -> dict[str, Any]:
 
 
 def _line(instance: Instance, points: Floats, walk: Walk) -> Floats:
-    streets = instance._streets
+    streets = instance.streets
     parts = [streets.line(points, i, j) for i, j in pairwise(walk)] if streets else [points[walk]]
     line = np.concatenate(parts)
     line[:, 0] = np.unwrap(line[:, 0], period=360)  # over the date line, not round the world

@@ -15,10 +15,11 @@ from itertools import islice
 import numpy as np
 
 from .._base import validation as valid
+from .._base.text import warn
 from .._base.validation import Floats
 from .decimals import Decimals
 from .sheets import Cell, Sheet, as_text
-from ..errors import InputError, _warn
+from ..errors import InputError
 
 # %% ../../nbs/toolbox/formats/matrix.ipynb #d800cefc
 class _Names:
@@ -75,17 +76,17 @@ def _filled_in(cost: Floats, order: Sequence[int], names: Sequence[str]) -> Floa
     if not empty.any():
         driven = (cost != 0)[as_typed]
         if len(cost) > 2 and driven[half].any() != driven[half.T].any():
-            _warn(
+            warn(
                 "half of the matrix is 0, and those drives were read as free; "
                 "leave them empty to use each cost in both directions"
             )
         return cost
     shown = empty[as_typed]
     if (shown == half).all() or (shown == half.T).all():
-        _warn("only half of the matrix is filled in, so each cost was used in both directions")
+        warn("only half of the matrix is filled in, so each cost was used in both directions")
         return np.where(empty, cost.T, cost)
     i, j = np.argwhere(empty)[0]
-    _warn(
+    warn(
         f"{empty.sum()} empty cells were read as no road, "
         f"the first from {names[i]!r} to {names[j]!r}"
     )

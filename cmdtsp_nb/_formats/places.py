@@ -15,10 +15,11 @@ import numpy as np
 
 from .._base import validation as valid
 from .._base.metrics import METRICS, distances, on_the_globe
+from .._base.text import warn
 from .decimals import Decimals
 from .header import Header, bare
 from .sheets import Cell, as_text
-from ..errors import InputError, _warn
+from ..errors import InputError
 from ..instance import Instance
 
 _TYPES = {
@@ -118,7 +119,7 @@ def _warn_of_unread_capacity(header: Header, columns: dict[str, int]) -> None:
     for k, cell in enumerate(header.cells):
         suspect = re.search("[ck]apa[cz]", bare(cell)) or (cell != "" and holders.get(k) == {2})
         if suspect and k not in columns.values():
-            _warn(f"the column {valid.shown(cell)} was ignored; to use it, rename it 'capacity'")
+            warn(f"the column {valid.shown(cell)} was ignored; to use it, rename it 'capacity'")
 
 
 def read_places(
@@ -141,7 +142,7 @@ def read_places(
     if "capacity" not in columns:
         _warn_of_unread_capacity(header, columns)
     if stray:
-        _warn(f"{stray[0]} was ignored, since only stations have one")
+        warn(f"{stray[0]} was ignored, since only stations have one")
     m, n, _ = (
         np.bincount([place.kind for place in places], minlength=3).tolist() if places else [0] * 3
     )

@@ -20,7 +20,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 from .._base import validation as valid
 from .._base.files import optional
-from ..errors import InputError, _warn
+from .._base.text import warn
+from ..errors import InputError
 
 Cell: TypeAlias = str | float  # "" if it is empty
 Rows: TypeAlias = Iterator[tuple[str, list[Cell]]]  # where a row is, and its cells
@@ -111,7 +112,7 @@ def _warn_of_merged_rows(archive: zipfile.ZipFile) -> None:
         with suppress(Exception):  # a damaged sheet is reported when its rows are read
             xml = archive.read(name) if name.startswith("xl/worksheets/") else b""
         if merged := re.search(rb'mergeCell ref="(([A-Z]{1,3})\d{1,7}:\2\d{1,7})"', xml):
-            _warn(f"the cells {merged[1].decode()} are merged; all but the first count as empty")
+            warn(f"the cells {merged[1].decode()} are merged; all but the first count as empty")
 
 
 def workbook_sheets(content: bytes) -> list[Sheet]:

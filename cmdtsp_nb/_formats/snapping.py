@@ -18,9 +18,10 @@ from .._base import validation as valid
 from .._base.files import as_path, read_bytes
 from .._base.metrics import EARTH_RADIUS
 from .._base.streets import Streets
+from .._base.text import warn
 from .._base.validation import Floats, Ints
 from .street_graphs import Data, Graph, from_networkx, read_graphml
-from ..errors import InputError, _warn
+from ..errors import InputError
 from ..instance import Instance
 
 # %% ../../nbs/toolbox/formats/snapping.ipynb #3e8a03d5
@@ -110,12 +111,12 @@ def _place_on(instance: Instance, places: Floats, graph: Graph) -> Instance:
     streets = _streets(graph, own, points, 1000 if in_km else 1, snapped.clip(0, len(own) - 1))
     if (far := apart > (0.5 if in_km else 3 * np.median(streets.lengths.data))).any():
         name, distance = instance.names[apart.argmax()], f"{apart.max():.3g}{' km' * in_km}"
-        _warn(f"{far.sum()} of the places are far from any crossing; {name!r} is {distance} away")
+        warn(f"{far.sum()} of the places are far from any crossing; {name!r} is {distance} away")
     if np.isinf(cost := streets.costs()).any():
         i, j = np.argwhere(np.isinf(cost))[0]
         start, end = instance.names[i], instance.names[j]
-        _warn(f"some places are cut off: no road leads from {start!r} to {end!r}")
-    return dataclasses.replace(instance, cost=cost, metric=metric, _streets=streets)
+        warn(f"some places are cut off: no road leads from {start!r} to {end!r}")
+    return dataclasses.replace(instance, cost=cost, metric=metric, streets=streets)
 
 
 def on_roads(instance: Instance, roads: Any) -> Instance:

@@ -12,8 +12,9 @@ from itertools import islice
 from typing import Any
 
 from .._base import validation as valid
+from .._base.text import warn
 from .keyed import Keyed, Line, numbers, read_points
-from ..errors import InputError, _warn
+from ..errors import InputError
 from ..instance import Instance
 
 # %% ../../nbs/toolbox/formats/vehicle_routing.ipynb #a7595ea9
@@ -24,7 +25,7 @@ def _instance(kinds: list[list[tuple[Any, Any]]], energy: float | None, ignored:
     depots, cities, stations = ([point for _, point in kind] for kind in kinds)
     names = [str(name) for kind in kinds for name, _ in kind]
     instance = Instance.from_points(depots, cities, stations, energy, names=names)
-    _warn(f"ignored: {ignored}. Published optima for this file belong to another problem")
+    warn(f"ignored: {ignored}. Published optima for this file belong to another problem")
     return instance
 
 

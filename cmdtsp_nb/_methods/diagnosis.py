@@ -10,8 +10,9 @@ from collections import Counter
 from dataclasses import replace
 
 from .._backends.milp import Settings
+from .._base.text import listing
 from .auto import Auto
-from .._search.causes import idle_stations, listing, obvious_cause
+from .._search.causes import idle_stations, obvious_cause
 from .._search.network import Network
 from .._search.scoreboard import Scoreboard
 from ..checking import Tours

@@ -16,11 +16,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
 
+from .._base.text import printable
 from .._base.validation import Floats
 from .layout import along, curves, label_offsets, positions
 from ..checking import Violation
 from ..instance import Instance
-from ..tables import _plain
 
 RED = "#D7191C"
 _COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#332288", "#8C510A"]
@@ -32,7 +32,7 @@ def colour(salesman: int) -> str:
 
 def short(name: str, most: int = 22) -> str:
     "A name that fits in a picture."
-    return _plain(name if len(name) <= most else name[: most - 1] + "…")
+    return printable(name if len(name) <= most else name[: most - 1] + "…")
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -82,7 +82,7 @@ class Canvas:
     ) -> LineCollection:
         "Arrows for (salesman, from, to), each with its note, if there are any."
         self.arcs = [(i, j) for _, i, j in arcs]
-        streets, where = self.instance._streets, (self.points, self.aspect, self.arcs)
+        streets, where = self.instance.streets, (self.points, self.aspect, self.arcs)
         self.lines = along(streets, *where) if streets else curves(*where)
         colours = [colour(a) for a, _, _ in arcs]
         self.ax.add_collection(
@@ -202,7 +202,7 @@ class Canvas:
         self, title: str, owners: Mapping[int, int], visits: Counter[int] | None = None
     ) -> Axes:
         "Add the nodes, coloured by their `owners`, with the labels, the title and the legend."
-        if streets := self.instance._streets:
+        if streets := self.instance.streets:
             grey = LineCollection(list(streets.shapes.values()), colors="0.85", lw=0.6, zorder=0)
             self.ax.add_collection(grey, autolim=False)
         self._draw_nodes(owners)

@@ -8,11 +8,11 @@ __all__ = ['positions', 'curves', 'along', 'label_offsets']
 # %% ../../nbs/toolbox/pictures/layout.ipynb #c82a6f9d
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
+from .._base.streets import Streets
 from .._base.validation import Floats
 from ..instance import Instance
 
@@ -62,7 +62,7 @@ def curves(points: Floats, aspect: float, arcs: Sequence[tuple[int, int]]) -> li
 
 # %% ../../nbs/toolbox/pictures/layout.ipynb #bd8b4e12
 def along(
-    streets: Any, points: Floats, aspect: float, arcs: Sequence[tuple[int, int]]
+    streets: Streets, points: Floats, aspect: float, arcs: Sequence[tuple[int, int]]
 ) -> list[Floats]:
     "A line of points for each arc, along `streets`."
     drawn: Counter[tuple[int, int]] = Counter()

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['choose_rows', 'search']
 
-# %% ../../nbs/toolbox/paper/solving.ipynb #5be07aa9
+# %% ../../nbs/toolbox/paper/solving.ipynb #a9123945
 from copy import copy
 from itertools import pairwise
 from string import ascii_lowercase
@@ -15,12 +15,12 @@ import cvxpy as cp
 import numpy as np
 
 from .._backends.milp import Report, battery_shares
-from .._backends.problems import solve_problem
-from .._base.validation import listed, located, one_of, shown
+from .._backends.problems import checked_problem, solve_problem
+from .._base.validation import listed, located, one_of
 from .._search.scoreboard import Scoreboard
 from ..checking import Violation
 from ..errors import InputError
-from .answer import _read
+from ._reading import read_tours
 from .notation import Constraints
 
 # %% ../../nbs/toolbox/paper/solving.ipynb #779ec969
@@ -52,25 +52,7 @@ def choose_rows(
     gone = set().union(*_meanings("without", without, groups).values())
     return {number: row for number, row in rows.items() if number not in gone}
 
-# %% ../../nbs/toolbox/paper/solving.ipynb #b63c8ee6
-def _checked_problem(objective: object, rows: Constraints) -> cp.Problem:
-    "The problem, or an error that names the row which a solver could not take."
-    if (
-        not isinstance(objective, cp.Minimize)
-        or not objective.expr.is_pwl()
-        or not objective.is_dcp()
-    ):
-        raise InputError(f"objective must be a linear cp.Minimize(...), not {shown(objective)}")
-    for name, row in rows.items():
-        if not isinstance(row, cp.Constraint):
-            raise InputError(f"constraints[{name!r}] must be a CVXPY constraint, not {shown(row)}")
-        if not row.is_dcp() or not all(side.is_pwl() for side in row.args):
-            raise InputError(
-                f"constraints[{name!r}] is not linear, so a MILP solver cannot take it"
-            )
-    return cp.Problem(objective, list(rows.values()))
-
-# %% ../../nbs/toolbox/paper/solving.ipynb #f383d90c
+# %% ../../nbs/toolbox/paper/solving.ipynb #d029e5e9
 def _not_again(x: Any, flat: Violation) -> cp.Constraint:
     i, j = np.transpose(list(pairwise(flat.nodes)))
     row: cp.Constraint = x.beta.sum(axis=(0, 1, 2))[i, j].sum() <= len(i) - 1
@@ -90,14 +72,14 @@ def _steadied(x: Any, true: set[int]) -> Constraints:
 def search(x: Any, board: Scoreboard) -> None:
     "Solve the `PaperModel` x as it stands."
     present, true = set(map(id, x.constraints.values())), set(map(id, x._true_rows))
-    problem = _checked_problem(x.objective, _steadied(x, true))
+    problem = checked_problem(x.objective, _steadied(x, true))
     complete, changed = present >= true, present != true or x.objective is not x._true_objective
     x.phi.value = x.beta.value = None  # a changed model may not use them
     flats: list[Violation] = []
 
     def hear(report: Report) -> None:
         if report.x is not None:
-            tours, violations = _read(x)
+            tours, violations = read_tours(x)
             flats[:] = [broken for broken in violations if complete and broken.rule == 4]
             if not changed:
                 board.offer(tours)

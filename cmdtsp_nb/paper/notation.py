@@ -13,8 +13,9 @@ import cvxpy as cp
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._base.validation import require
 from ..errors import InputError
-from ..instance import Instance, _require_instance
+from ..instance import Instance
 
 Constraints: TypeAlias = dict[str, cp.Constraint]
 
@@ -25,7 +26,7 @@ class Notation:
     "An instance's sets and data, named as in the paper."
 
     def __init__(self, instance: Instance) -> None:
-        _require_instance(instance)
+        require(Instance, instance)
         m, n, l = instance.n_depots, instance.n_cities, instance.n_stations
         if (size := m * (m + n) ** 2 * (m + n + l) ** 2) > _MAX_BETA:
             raise InputError(
