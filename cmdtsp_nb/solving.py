@@ -18,7 +18,7 @@ from .errors import InputError
 from .instance import Instance
 from .result import Result
 
-# %% ../nbs/toolbox/solving.ipynb #d89e06fc
+# %% ../nbs/toolbox/solving.ipynb #d2b59c31
 def _paper(board: Scoreboard) -> None:
     from cmdtsp_nb.paper._solving import search
     from cmdtsp_nb.paper.model import PaperModel
@@ -30,10 +30,9 @@ def _paper(board: Scoreboard) -> None:
 
 def _compact(board: Scoreboard) -> None:
     from cmdtsp_nb._methods.compact_search import search
-    from cmdtsp_nb.compact import CompactModel
 
     if _needs_search(board):
-        search(CompactModel(board.instance), board)
+        search(board)
 
 
 def _heuristic(board: Scoreboard, iterations: int | None = None) -> None:

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 _SMALL, _LARGE = 32, 300  # nodes
 
-# %% ../../nbs/toolbox/methods/auto.ipynb #6e2feb31
+# %% ../../nbs/toolbox/methods/auto.ipynb #da404950
 class Auto:
     "One solve by the default method."
 
@@ -84,7 +84,6 @@ class Auto:
     def last_resort(self) -> None:
         "Branch and cut has met whole numbers that it could not read as tours."
         from cmdtsp_nb._methods.compact_search import search
-        from cmdtsp_nb.compact import CompactModel
 
         with suppress(InputError):  # too large, so the bound stays as it is
-            search(CompactModel(self.board.instance), self.board)
+            search(self.board)
