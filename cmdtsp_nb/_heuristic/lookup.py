@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['Lookup', 'lookup_of']
 
-# %% ../../nbs/toolbox/heuristic/lookup.ipynb #3000e7df
+# %% ../../nbs/toolbox/heuristic/lookup.ipynb #6115c36b
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base.validation import Floats, Ints
+from . import tuning
 from .._search.compiling import compiled
 from ..checking import SLACK
 from ..instance import Instance
@@ -27,7 +28,7 @@ class Lookup(NamedTuple):
     far: float  # stands in for the cost where there is no road
     spacing: float  # a typical distance between neighbours
 
-# %% ../../nbs/toolbox/heuristic/lookup.ipynb #751c5b3f
+# %% ../../nbs/toolbox/heuristic/lookup.ipynb #a36adab9
 @compiled
 def _shorten(distance: Floats, stations: Ints) -> None:
     for s in stations:
@@ -40,38 +41,53 @@ def _shorten(distance: Floats, stations: Ints) -> None:
 
 
 def _distances(instance: Instance, stations: Ints) -> Floats:
-    if not 0 < len(stations) * instance.cost.size <= 1e9:
+    if not 0 < len(stations) * instance.cost.size <= tuning.MOST_SHORTENING:
         return instance.cost
     distance = np.where(instance.cost > instance.energy * (1 + SLACK), np.inf, instance.cost)
     _shorten(distance, stations)
     distance.flags.writeable = False  # like the costs, or numba would compile everything twice
     return distance
 
-# %% ../../nbs/toolbox/heuristic/lookup.ipynb #a908b11e
+# %% ../../nbs/toolbox/heuristic/lookup.ipynb #570adeea
+_BLOCK = 256  # rows at a time, so that no second matrix of full size is made
+
+
 def _nearest(distance: Floats, nodes: int, among: Ints, count: int) -> Ints:
-    "For the first `nodes` nodes, the `count` others of `among` that are nearest, either way."
-    nearest = np.empty((nodes, min(count, len(among))), np.int64)
-    for first in range(0, nodes if nearest.size else 0, 256):
-        block = slice(first, min(first + 256, nodes))
-        apart = np.minimum(distance[block][:, among], distance[among, block].T).clip(None, 1e308)
+    "For the first `nodes` nodes, the `count` of `among` that are nearest, either way."
+    count = min(count, len(among))
+    nearest = np.empty((nodes, count), np.int64)
+    if count == 0:
+        return nearest
+    for first in range(0, nodes, _BLOCK):
+        block = slice(first, min(first + _BLOCK, nodes))
+        apart = np.minimum(distance[block][:, among], distance[among, block].T)
+        # A node itself comes last, even after those that no road leads to.
+        apart = apart.clip(None, 1e308)
         apart[np.arange(nodes)[block, None] == among] = np.inf
-        chosen = apart.argpartition(nearest.shape[1] - 1)[:, :count]
+        chosen = apart.argpartition(count - 1)[:, :count]
         order = np.take_along_axis(apart, chosen, 1).argsort(kind="stable")
         nearest[block] = among[np.take_along_axis(chosen, order, 1)]
     return nearest
 
-
+# %% ../../nbs/toolbox/heuristic/lookup.ipynb #aa707523
 def lookup_of(instance: Instance) -> Lookup:
-    m, n_stops = instance.n_depots, instance.stations.start
-    stops, stations = np.arange(n_stops), n_stops + np.flatnonzero(instance.capacity)
-    distance = _distances(instance, stations)
-    near = _nearest(distance, n_stops, stops, min(16, n_stops - 1))
-    neighbours = np.ascontiguousarray(np.c_[near, _nearest(distance, n_stops, stops[:m], 3)])
-    steps = distance[stops[:, None], near[:, :5]]
-    steps = steps[(steps > 0) & (steps < np.inf)]
-    longest = max(np.max(c, where=c < np.inf, initial=0) for c in (distance, instance.cost)) or 1.0
-    spacing = float(np.median(steps) if len(steps) else longest)
-    nearby, drain = _nearest(distance, len(distance), stations, 8), 1 / instance.energy
+    n_depots, n_stops = instance.n_depots, instance.stations.start
+    stops, open_stations = np.arange(n_stops), n_stops + np.flatnonzero(instance.capacity)
+    distance = _distances(instance, open_stations)
+    near_stops = _nearest(distance, n_stops, stops, min(tuning.NEIGHBOURS, n_stops - 1))
+    near_depots = _nearest(distance, n_stops, stops[:n_depots], tuning.NEAR_DEPOTS)
+    roads = distance, instance.cost
+    longest = max(np.max(each, where=each < np.inf, initial=0) for each in roads) or 1.0
+    short = distance[stops[:, None], near_stops[:, : tuning.SPACING_NEIGHBOURS]]
+    short = short[(short > 0) & (short < np.inf)]
     return Lookup(
-        instance.cost, distance, neighbours, nearby, m, n_stops, drain, 2 * float(longest), spacing
+        cost=instance.cost,
+        distance=distance,
+        neighbours=np.ascontiguousarray(np.c_[near_stops, near_depots]),
+        nearby=_nearest(distance, len(distance), open_stations, tuning.NEAR_STATIONS),
+        n_depots=n_depots,
+        n_stops=n_stops,
+        drain=1 / instance.energy,
+        far=tuning.NO_ROAD * float(longest),
+        spacing=float(np.median(short) if len(short) else longest),
     )
