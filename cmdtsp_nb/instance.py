@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Instance']
 
-# %% ../nbs/toolbox/instance.ipynb #d05030de
+# %% ../nbs/toolbox/instance.ipynb #8f940f4e
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from os import PathLike
@@ -20,6 +20,8 @@ from ._base.validation import Floats
 from .errors import InputError
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from cmdtsp_nb._base.streets import Streets
 
 # %% ../nbs/toolbox/instance.ipynb #327d6922
@@ -42,12 +44,14 @@ def _points(points: Any, names: tuple[str, ...], metric: str) -> Floats:
                 on_the_globe(longitude, latitude)
     return array
 
-# %% ../nbs/toolbox/instance.ipynb #bd08df77
+# %% ../nbs/toolbox/instance.ipynb #f76c86db
 def _validated(given: dict[str, Any]) -> dict[str, Any]:
     "An instance's fields in their stored form."
-    depots, cities = valid.whole("depots", given["n_depots"], 1), given["n_cities"]
-    cities, cost = valid.whole("cities", cities), valid.cost_matrix(given["cost"])
-    if (stations := len(cost) - depots - cities) < 0:
+    depots = valid.whole("depots", given["n_depots"], 1)
+    cities = valid.whole("cities", given["n_cities"])
+    cost = valid.cost_matrix(given["cost"])
+    stations = len(cost) - depots - cities
+    if stations < 0:
         raise InputError(f"cost has {len(cost)} rows, too few for {depots=} and {cities=}")
     names = _names(given["names"], depots, cities, stations)
     metric = valid.one_of("metric", given["metric"], METRICS)
@@ -63,7 +67,7 @@ def _validated(given: dict[str, Any]) -> dict[str, Any]:
         "name": str(given["name"]),
     }
 
-# %% ../nbs/toolbox/instance.ipynb #0e9b9be7
+# %% ../nbs/toolbox/instance.ipynb #e832ce27
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
     """One problem, immutable. Nodes are numbered from 0: depots, then cities, then stations.
@@ -193,7 +197,7 @@ class Instance:
 
         write_instance(self, path)
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
         "Draw the map, and return its matplotlib Axes."
         from cmdtsp_nb.plotting import plot_instance
 
@@ -212,4 +216,5 @@ class Instance:
     def __repr__(self) -> str:
         energy = "unlimited" if self.energy == np.inf else f"{self.energy:.10g}"
         sizes = f"depots={self.n_depots} cities={self.n_cities} stations={self.n_stations}"
-        return f"<Instance {repr(self.name) + ' ' if self.name else ''}{sizes} energy={energy}>"
+        name = f"{self.name!r} " if self.name else ""
+        return f"<Instance {name}{sizes} energy={energy}>"

@@ -26,7 +26,7 @@ from .errors import InputError
 from .instance import Instance
 from .result import Result
 
-# %% ../nbs/toolbox/loading.ipynb #ed0e6e96
+# %% ../nbs/toolbox/loading.ipynb #d9dfefde
 def _opened(source: Any, encoding: str | None) -> tuple[str, list[Sheet]]:
     "A source's text, if it is text, and its readings as a table."
     if is_frame(source):
@@ -58,7 +58,7 @@ def _not_a_table(text: str) -> tuple[Instance, bool] | None:
 
 def _unknown(text: str, sheets: list[Sheet]) -> InputError:
     if text.lstrip().startswith("{"):
-        read_instance(text)
+        read_instance(text)  # it is broken JSON, and this raises the error that says where
     if "<graphml" in text[:1000]:
         return InputError("this is a road map: load the places, and give it as roads= or --roads")
     first = text[:40] or next((cells for sheet in sheets for _, cells in sheet.rows()), "")
@@ -73,7 +73,7 @@ def _label(source: Any, role: str) -> object:
         raise InputError(f"{role} must be a file name or a DataFrame, not {shown(source)}")
     return role if is_frame(source) else as_path(source)
 
-# %% ../nbs/toolbox/loading.ipynb #a865257c
+# %% ../nbs/toolbox/loading.ipynb #506f5a73
 def load(
     path: Any,
     *,
@@ -97,9 +97,8 @@ def load(
     with located(_label(path, "the table")):
         text, sheets = _opened(path, encoding)
         if sheet is not None:
-            chosen = one_of(
-                "sheet", sheet, [each.name for each in sheets if each.name] or ["(none)"]
-            )
+            named = [each.name for each in sheets if each.name]
+            chosen = one_of("sheet", sheet, named or ["(none)"])
             sheets = [each for each in sheets if each.name == chosen]
         if read := _not_a_table(text):
             instance, has_energy = read

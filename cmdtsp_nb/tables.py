@@ -17,24 +17,27 @@ from numpy.typing import ArrayLike
 from ._base.files import FileName, as_path, optional, write_atomically
 from ._base.text import html_text, printable
 
-# %% ../nbs/toolbox/tables.ipynb #09a06225
+# %% ../nbs/toolbox/tables.ipynb #a348bbc7
 def _cell(value: object) -> str:
     if isinstance(value, int | np.integer) and not isinstance(value, bool):
         return f"{value:,}"
-    return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return "" if value is None else str(value)
 
-# %% ../nbs/toolbox/tables.ipynb #3b63e254
+# %% ../nbs/toolbox/tables.ipynb #586c8107
 def _csv_bytes(rows: Sequence[Sequence[object]]) -> bytes:
     "UTF-8 with a byte-order mark, without which Excel assumes a code page."
 
     def defused(value: object) -> object:
-        risky = isinstance(value, str) and printable(value).lstrip().startswith(
-            ("=", "+", "-", "@")
-        )
-        return "'" * risky + printable(value) if isinstance(value, str) else value
+        if not isinstance(value, str):
+            return value
+        text = printable(value)
+        return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
     # All text is quoted, so that a program which splits at semicolons finds no formula either.
-    writer = csv.writer(text := io.StringIO(), quoting=csv.QUOTE_NONNUMERIC)
+    text = io.StringIO()
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     writer.writerows(map(defused, row) for row in rows)
     return text.getvalue().encode("utf-8-sig")
 
@@ -45,8 +48,10 @@ def _xlsx_bytes(rows: Sequence[Sequence[object]]) -> bytes:
         for j, value in enumerate(row, 1):
             text = isinstance(value, str) or value == math.inf
             cell = book.active.cell(i, j, printable(str(value)) if text else value)
-            cell.data_type = "s" if text else cell.data_type
-    book.save(content := io.BytesIO())
+            if text:
+                cell.data_type = "s"
+    content = io.BytesIO()
+    book.save(content)
     return content.getvalue()
 
 # %% ../nbs/toolbox/tables.ipynb #7f4eed30

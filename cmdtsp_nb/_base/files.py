@@ -5,18 +5,20 @@
 # %% auto #0
 __all__ = ['FileName', 'MAX_BYTES', 'as_path', 'read_bytes', 'decode', 'optional', 'write_atomically']
 
-# %% ../../nbs/toolbox/base/files.ipynb #698c13e8
+# %% ../../nbs/toolbox/base/files.ipynb #f2ea090e
 import codecs
 import os
 import re
 import shutil
 import stat
+import unicodedata
+from contextlib import suppress
 from importlib import import_module
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeAlias
 from uuid import uuid4
 
-from .code_pages import best_code_page
 from .text import warn
 from .validation import shown
 from ..errors import InputError
@@ -46,7 +48,41 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"the file is larger than the limit of {MAX_BYTES >> 20} MiB")
     return content
 
-# %% ../../nbs/toolbox/base/files.ipynb #b2b75915
+# %% ../../nbs/toolbox/base/files.ipynb #3dc5f3c0
+_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk"]
+_WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
+
+
+def _script(char: str) -> str:
+    if char in "’‘“”„«»–—°€…·ºª\xa0":
+        return "PUNCTUATION"
+    if not char.isalpha():
+        return "SIGN"
+    name = unicodedata.name(char, "?").split()[0].split("-")[0]
+    return "CJK" if name in ("HIRAGANA", "KATAKANA") else name
+
+
+def _oddness(word: str) -> int:
+    "Signs or a change of alphabet inside a word, a late capital, or three accents in a row."
+    scripts = [script for char in word if (script := _script(char)) != "PUNCTUATION"]
+    odd = sum(a != b or a in ("SIGN", "HALFWIDTH") for a, b in pairwise(scripts))
+    odd += sum(a.islower() and b.isupper() and not (a + b).isascii() for a, b in pairwise(word))
+    return odd + len(re.findall(r"(?=[À-ž]{3})", word))
+
+
+def _best_code_page(content: bytes) -> tuple[str, str]:
+    "The likeliest code page, and a word as it reads there. Of equals, the earlier page wins."
+    telling = [word for word in content[: 2**20].split() if not word.isascii()]
+    sample = b" ".join(telling[:2000])
+    readings: dict[str, list[str]] = {}
+    for page in _PAGES:
+        with suppress(UnicodeDecodeError):
+            words = _WORD.findall(sample.decode(page))
+            readings[page] = [word for word in words if not word.isascii()]
+    best = min(readings, key=lambda page: sum(map(_oddness, readings[page])), default=_PAGES[0])
+    return best, readings[best][0] if readings.get(best) else ""
+
+# %% ../../nbs/toolbox/base/files.ipynb #31c419ad
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -79,10 +115,11 @@ def decode(content: bytes, encoding: str | None = None) -> str:
         if error.end == len(content) and not content[: error.start].isascii():
             raise InputError("it ends in the middle of a character; is it cut short?") from None
         lenient = content.decode(errors="replace")
-        if len(re.findall("[^\x00-\x7f\ufffd]", lenient[: 2**20])) > 2 * lenient.count("\ufffd"):
+        good, bad = len(re.findall("[^\x00-\x7f\ufffd]", lenient[: 2**20])), lenient.count("\ufffd")
+        if good > 2 * bad:  # of the characters beyond ASCII
             line = 1 + content.count(b"\n", 0, error.start)
             raise InputError(f"line {line}: a byte is not UTF-8, though the rest is") from None
-        page, word = best_code_page(content)
+        page, word = _best_code_page(content)
         warn(
             f"the file is not Unicode, and was read as {page}, which gives {shown(word)}; "
             "if that is wrong, name its code page with encoding= or --encoding"

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Streets']
 
-# %% ../../nbs/toolbox/base/streets.ipynb #4ba8e1c2
+# %% ../../nbs/toolbox/base/streets.ipynb #6bec00be
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +14,9 @@ from scipy.sparse.csgraph import dijkstra
 
 from .validation import Floats, Ints
 
-# %% ../../nbs/toolbox/base/streets.ipynb #ee5163f8
+_BATCH = 32  # places searched from at once; each takes a row as long as the map has crossings
+
+# %% ../../nbs/toolbox/base/streets.ipynb #9e5ba02b
 @dataclass(frozen=True)
 class Streets:
     lengths: csr_array  # between crossings
@@ -24,14 +26,15 @@ class Streets:
     def costs(self) -> Floats:
         "The shortest way between every two places; infinite where there is none."
         cost = np.empty((len(self.snapped), len(self.snapped)))
-        for first in range(0, len(cost), 32):
-            ways = dijkstra(self.lengths, indices=self.snapped[first : first + 32])
-            cost[first : first + 32] = ways[:, self.snapped]
+        for first in range(0, len(cost), _BATCH):
+            batch = slice(first, first + _BATCH)
+            ways = dijkstra(self.lengths, indices=self.snapped[batch])
+            cost[batch] = ways[:, self.snapped]
         return cost
 
     def line(self, points: Floats, i: int, j: int) -> Floats:
         "The points along the shortest way from place i to place j."
-        [before] = dijkstra(self.lengths, True, self.snapped[[i]], True)[1]
+        _, [before] = dijkstra(self.lengths, indices=self.snapped[[i]], return_predecessors=True)
         parts, v = [points[[j]]], int(self.snapped[j])
         while before[v] >= 0:
             parts.append(self.shapes[int(before[v]), v])

@@ -23,12 +23,14 @@ def html_text(text: str) -> str:
     "Text that a browser and MathJax both leave alone."
     return escape(printable(text)).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
 
-# %% ../../nbs/toolbox/base/text.ipynb #2e76c792
+# %% ../../nbs/toolbox/base/text.ipynb #947e4201
 def listing(words: Iterable[str], most: int = 5) -> str:
     "A, B and C; or A, B and 7 more."
     words = list(words)
-    words = words if len(words) <= most else [*words[: most - 1], f"{len(words) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last
 
 # %% ../../nbs/toolbox/base/text.ipynb #9c8f263d
 def warn(message: str) -> None:

@@ -34,7 +34,7 @@ def _readings(text: str) -> dict[str, float]:
         if form.fullmatch(text)
     }
 
-# %% ../../nbs/toolbox/formats/decimals.ipynb #a95aa97a
+# %% ../../nbs/toolbox/formats/decimals.ipynb #fb2134e7
 class Decimals:
     "Reads the numbers of one table, given a sample of them."
 
@@ -42,16 +42,19 @@ class Decimals:
         if mark not in (None, ".", ","):
             raise InputError(f"decimal must be '.' or ',', not {shown(mark)}")
         readings = (_readings(cell) for cell in islice(sample, 20_000) if isinstance(cell, str))
+        # The marks of the numbers that can be read in only one way.
         self.seen = {mark} if mark else {next(iter(r)) for r in readings if len(r) == 1}
         self.delimiter, self.said = delimiter, mark is not None
 
     def _settle(self, text: str, readings: dict[str, float], place: str) -> float:
         own = "," if "," in text else "."
-        if self.seen == {own} or (own == "." and "," not in self.seen and self.delimiter != ";"):
+        commas_are_likely = "," in self.seen or self.delimiter == ";"
+        if self.seen == {own} or (own == "." and not commas_are_likely):
             return readings[own]
         doubt = f"{text!r} could be {readings[own]:g} or {readings[_OTHER[own]]:g}"
         advice = "give decimal='.' or decimal=',' (--decimal)"
-        if len(self.seen) == 2 or not (self.seen or self.delimiter == ";"):
+        no_clue = not self.seen and self.delimiter != ";"
+        if no_clue or len(self.seen) == 2:
             raise InputError(f"{doubt}; {advice}")
         value = readings[next(iter(self.seen), own)]
         if not self.said:
@@ -66,6 +69,7 @@ class Decimals:
         readings = _readings(cell) if isinstance(cell, str) else {".": as_float(cell)}
         if len(set(readings.values())) == 2 and not small:
             return self._settle(str(cell), readings, place)
-        if not abs(value := min(readings.values(), key=abs, default=math.nan)) <= LARGEST:
+        value = min(readings.values(), key=abs, default=math.nan)
+        if not abs(value) <= LARGEST:
             raise InputError(f"{field} must be a number, not {shown(cell)}")
         return value

@@ -18,7 +18,7 @@ from ..checking import Tours, Walk, walk_cost
 from ..errors import InputError
 from ..instance import Instance
 
-# %% ../../nbs/toolbox/formats/geojson.ipynb #b4d0c206
+# %% ../../nbs/toolbox/formats/geojson.ipynb #1fe75ec1
 def require_geographic(instance: Instance) -> Floats:
     if instance.points is None or instance.metric != "haversine":
         raise InputError("GeoJSON needs places with a latitude and a longitude")
@@ -48,11 +48,8 @@ def geojson_text(instance: Instance, tours: Tours) -> str:
         for kind, nodes in kinds.items()
         for i in nodes
     ]
-    features += [
-        _feature(
-            "LineString", _line(instance, points, w), salesman=names[a], cost=walk_cost(instance, w)
-        )
-        for a, w in enumerate(tours)
-        if len(w) > 2
-    ]
+    for a, walk in enumerate(tours):
+        if len(walk) > 2:
+            line, cost = _line(instance, points, walk), walk_cost(instance, walk)
+            features.append(_feature("LineString", line, salesman=names[a], cost=cost))
     return json.dumps({"type": "FeatureCollection", "features": features}, allow_nan=False) + "\n"

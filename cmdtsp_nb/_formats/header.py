@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['bare', 'Header', 'find_header']
 
-# %% ../../nbs/toolbox/formats/header.ipynb #7d56013b
+# %% ../../nbs/toolbox/formats/header.ipynb #c66b3cbf
 import re
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from .._base.validation import shown, suggestion
+from .._base.validation import nearest, shown
 from .sheets import Cell, Sheet, as_text
 from ..errors import InputError
 
@@ -27,7 +27,7 @@ _WORDS = {
     "capacity": "capacity cap stationcapacity maxvisits maxcharges visits charges",
 }
 
-# %% ../../nbs/toolbox/formats/header.ipynb #693adb33
+# %% ../../nbs/toolbox/formats/header.ipynb #42019637
 def bare(cell: Cell) -> str:
     "A word without its case, spaces, punctuation, or a unit in brackets."
     return re.sub(r"\(.*|\[.*|[\W_]", "", as_text(cell)[:100].casefold())
@@ -38,11 +38,13 @@ def _fields(cells: Sequence[Cell]) -> dict[str, list[int]]:
     words, fields = [bare(cell) for cell in cells], {}
     for field, choices in _WORDS.items():
         present = [word for word in choices.split() if word in words]
-        if equals := present if field in ("latitude", "longitude") else present[:1]:
-            fields[field] = [k for k, word in enumerate(words) if word in equals]
+        if field not in ("latitude", "longitude"):  # those must not be in doubt
+            present = present[:1]
+        if present:
+            fields[field] = [k for k, word in enumerate(words) if word in present]
     return fields
 
-# %% ../../nbs/toolbox/formats/header.ipynb #a084a2fa
+# %% ../../nbs/toolbox/formats/header.ipynb #cba1edee
 class Header(NamedTuple):
     sheet: Sheet
     position: int  # among the rows of the sheet
@@ -59,8 +61,8 @@ class Header(NamedTuple):
         known = {columns[0] for columns in self.fields.values()}
         absent = [field for field in _WORDS if field not in self.fields]
         for k, cell in enumerate(self.cells):
-            if k not in known and (hint := suggestion(bare(cell), absent, cutoff=0.85)):
-                raise InputError(f"unknown column {shown(cell)}{hint}")
+            if k not in known and (meant := nearest(bare(cell), absent, cutoff=0.85)):
+                raise InputError(f"unknown column {shown(cell)} (did you mean {meant!r}?)")
         if "type" not in self.fields:
             raise InputError(
                 f"there is no type column among {shown(self.cells)}; "
@@ -77,9 +79,14 @@ def find_header(sheets: Sequence[Sheet]) -> Header | None:
         with suppress(InputError):  # a wrong reading may fail; the right one will fail again later
             for k, (place, cells) in enumerate(islice(sheet.rows(), 100)):
                 headers.append(Header(sheet, k, place, cells, _fields(cells)))
-        best += sorted(headers, key=lambda header: -len(header.fields))[:1]
-    tables = [header for header in best if header.sheet.name and len(header.fields) > 2]
-    if len(tables := [header for header in tables if "type" in header.fields]) > 1:
+        if headers:
+            best.append(max(headers, key=lambda header: len(header.fields)))
+    tables = [
+        header
+        for header in best
+        if header.sheet.name and "type" in header.fields and len(header.fields) > 2
+    ]
+    if len(tables) > 1:
         names = " and ".join(repr(header.sheet.name) for header in tables)
         raise InputError(f"the sheets {names} all hold places; choose one with sheet= or --sheet")
     header = max(tables or best, key=lambda header: len(header.fields), default=None)

@@ -89,7 +89,7 @@ def read_instance(text: str) -> tuple[Instance, bool]:
     )
     return instance, "energy" in document
 
-# %% ../../nbs/toolbox/formats/instance_json.ipynb #6ffb2dd8
+# %% ../../nbs/toolbox/formats/instance_json.ipynb #1f59f0ad
 def _node(instance: Instance, node: int) -> dict[str, Any]:
     entries: dict[str, Any] = {"name": instance.names[node]}
     if instance.points is not None:
@@ -120,9 +120,9 @@ def instance_text(instance: Instance) -> str:
             json.dumps(row.tolist()).replace("Infinity", "null") for row in instance.cost
         ]
     parts = [_dumps(head)[1:-1]]
-    parts += [
-        f'"{key}": [' + ",".join(f"\n  {r}" for r in rows) + "]" for key, rows in lists.items()
-    ]
+    for key, rows in lists.items():
+        lines = ",".join(f"\n  {row}" for row in rows)
+        parts.append(f'"{key}": [{lines}]')
     return "{" + ",\n ".join(parts) + "}\n"
 
 

@@ -92,30 +92,33 @@ def _filled_in(cost: Floats, order: Sequence[int], names: Sequence[str]) -> Floa
     )
     return np.where(empty, np.inf, cost)
 
-# %% ../../nbs/toolbox/formats/matrix.ipynb #ac94d309
+# %% ../../nbs/toolbox/formats/matrix.ipynb #133d2f8b
+def _side_column(rows: Sequence[list[Cell]], costs: set[int], names: _Names) -> int:
+    "Of the columns that hold no costs, the one with most names in it; by default the first."
+    votes: Counter[int] = Counter()
+    for row in rows:
+        named = [k for k, cell in enumerate(row) if names.find(cell) is not None]
+        votes.update(k for k in named if k not in costs)
+    votes[0] += 1
+    [(side, _)] = votes.most_common(1)
+    return side
+
+
 def read_matrix(sheets: Sequence[Sheet], places: Sequence[str], decimal: str | None) -> Floats:
     "The costs between `places`, in their order."
     names = _Names(places)
     sheet, position, place, top = _header(sheets, names)
     columns = [(k, j) for k, cell in enumerate(top) if (j := names.find(cell)) is not None]
+    order = [j for _, j in columns]
     with valid.located(place):
-        names.require(order := [j for _, j in columns], "column", top)
+        names.require(order, "column", top)
     first = [row for _, row in islice(sheet.rows(), position + 1, position + 21)]
-    shift = int(columns[0][0] == 0 and any(len(row) > len(top) for row in first))  # no corner cell
+    no_corner_cell = columns[0][0] == 0 and any(len(row) > len(top) for row in first)
+    shift = 1 if no_corner_cell else 0
     costs = {k + shift for k, _ in columns}
-    named = (
-        k
-        for row in first
-        for k, cell in enumerate(row)
-        if k not in costs and names.find(cell) is not None
-    )
-    [(side, _)] = Counter([*named, 0]).most_common(1)
-    cells = (
-        c
-        for _, row in islice(sheet.rows(), position + 1, None)
-        for k, c in enumerate(row)
-        if k in costs
-    )
+    side = _side_column(first, costs, names)
+    body = islice(sheet.rows(), position + 1, None)
+    cells = (cell for _, row in body for k, cell in enumerate(row) if k in costs)
     decimals = Decimals(cells, sheet.delimiter, decimal)
     cost, found, labels = np.zeros((len(places), len(places))), [], []
     for place, row in islice(sheet.rows(), position + 1, None):

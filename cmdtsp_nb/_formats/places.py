@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_places']
 
-# %% ../../nbs/toolbox/formats/places.ipynb #c109340f
+# %% ../../nbs/toolbox/formats/places.ipynb #59226009
 import math
 import re
 from itertools import islice
@@ -27,16 +27,18 @@ _TYPES = {
     "city": "city cities customer customers client town c",
     "station": "station stations charger chargers chargingstation chargepoint chargingpoint s",
 }
+_DEPOT, _CITY, _STATION = range(3)
 _KINDS = {word: k for k, words in enumerate(_TYPES.values()) for word in words.split()}
 _AXES = {"euclidean": ("x", "y"), "haversine": ("longitude", "latitude")}
 
-# %% ../../nbs/toolbox/formats/places.ipynb #a59f0233
+# %% ../../nbs/toolbox/formats/places.ipynb #992f14ff
 def _refuse_swallowed_rows(cells: list[Cell], delimiter: str, type_column: int) -> None:
     for k, cell in enumerate(cells):
         if "\n" not in (text := as_text(cell)) or text.count(delimiter) < len(cells) - 1:
             continue
         for line in (delimiter * k + text).split("\n"):
-            if any(bare(word) in _KINDS for word in line.split(delimiter)[type_column:][:1]):
+            words = line.split(delimiter)
+            if type_column < len(words) and bare(words[type_column]) in _KINDS:
                 raise InputError(
                     f"the cell {valid.shown(cell)} runs over other rows; "
                     "is a quotation mark left open?"
@@ -77,9 +79,11 @@ def _metric(
         )
     if not found and needed:
         raise InputError("it needs columns x and y, or latitude and longitude, or else a matrix")
-    return metric or next(iter(found), "euclidean"), _AXES[found[0]] if found else ()
+    if not found:
+        return metric or "euclidean", ()
+    return metric or found[0], _AXES[found[0]]
 
-# %% ../../nbs/toolbox/formats/places.ipynb #28357edc
+# %% ../../nbs/toolbox/formats/places.ipynb #3064df96
 class _Place(NamedTuple):
     kind: int
     name: str | None
@@ -101,13 +105,19 @@ def _place(
     if point and globe:
         on_the_globe(*point)
     cell, capacity = record.get("capacity", ""), math.inf
-    if kind == 2 and as_text(cell).casefold() not in ("", "unlimited", "inf", "infinity", "∞"):
+    if kind == _STATION and as_text(cell).casefold() not in (
+        "",
+        "unlimited",
+        "inf",
+        "infinity",
+        "∞",
+    ):
         capacity = decimals.read("capacity", cell, place)
         if capacity < 0 or capacity % 1:
             raise InputError(f"capacity must be a whole number from 0, not {valid.shown(cell)}")
     return _Place(kind, as_text(record.get("name", "")) or None, point, capacity)
 
-# %% ../../nbs/toolbox/formats/places.ipynb #409e4951
+# %% ../../nbs/toolbox/formats/places.ipynb #4d9e74ed
 def _warn_of_unread_capacity(header: Header, columns: dict[str, int]) -> None:
     "A column is suspect if it sounds like one, or has whole numbers for stations alone."
     holders: dict[int, set[int | None]] = {}
@@ -117,8 +127,9 @@ def _warn_of_unread_capacity(header: Header, columns: dict[str, int]) -> None:
             if re.fullmatch(r"[1-9]\d*([.,]0+)?", as_text(cell)):
                 holders.setdefault(k, set()).add(kind)
     for k, cell in enumerate(header.cells):
-        suspect = re.search("[ck]apa[cz]", bare(cell)) or (cell != "" and holders.get(k) == {2})
-        if suspect and k not in columns.values():
+        sounds_like_it = re.search("[ck]apa[cz]", bare(cell))
+        for_stations_alone = cell != "" and holders.get(k) == {_STATION}
+        if (sounds_like_it or for_stations_alone) and k not in columns.values():
             warn(f"the column {valid.shown(cell)} was ignored; to use it, rename it 'capacity'")
 
 
@@ -137,15 +148,15 @@ def read_places(
     for place, record in records:
         with valid.located(place):
             places.append(_place(place, record, axes, metric == "haversine", decimals))
-        if places[-1].kind != 2 and any(c in "123456789" for c in str(record.get("capacity", ""))):
+        has_capacity = re.search("[1-9]", str(record.get("capacity", "")))
+        if has_capacity and places[-1].kind != _STATION:
             stray.append(f"{place}: the capacity {valid.shown(record['capacity'])}")
     if "capacity" not in columns:
         _warn_of_unread_capacity(header, columns)
     if stray:
         warn(f"{stray[0]} was ignored, since only stations have one")
-    m, n, _ = (
-        np.bincount([place.kind for place in places], minlength=3).tolist() if places else [0] * 3
-    )
+    kinds = [place.kind for place in places]
+    m, n = kinds.count(_DEPOT), kinds.count(_CITY)
     if not m:
         raise InputError(f"there is no depot: no row below {header.place} has the type 'depot'")
     _, names, points, capacity = zip(*sorted(places, key=lambda place: place.kind), strict=True)

@@ -89,7 +89,7 @@ def text_sheets(text: str) -> list[Sheet]:
 
     return [Sheet(partial(rows, delimiter), delimiter) for delimiter in delimiters]
 
-# %% ../../nbs/toolbox/formats/sheets.ipynb #414ee73d
+# %% ../../nbs/toolbox/formats/sheets.ipynb #2e5e72bf
 def _shown_value(cell: Any, formula: Any) -> object:
     if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
         return str(cell.value).zfill(len(cell.number_format))  # 007
@@ -97,7 +97,8 @@ def _shown_value(cell: Any, formula: Any) -> object:
 
 
 def _workbook_rows(values: Any, formulas: Any) -> Iterator[tuple[str, Any]]:
-    values.reset_dimensions(), formulas.reset_dimensions()  # some programs write them wrong
+    for sheet in (values, formulas):
+        sheet.reset_dimensions()  # some programs write them wrong
     try:
         for k, (row, typed) in enumerate(zip(values.iter_rows(), formulas.values, strict=True), 1):
             yield f"sheet {values.title!r}, row {k}", list(map(_shown_value, row, typed))
@@ -138,18 +139,15 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
     pairs = zip(*(book.worksheets for book in books), strict=True)
     return [Sheet(partial(rows, *pair), name=pair[0].title) for pair in pairs]
 
-# %% ../../nbs/toolbox/formats/sheets.ipynb #44e2cb96
+# %% ../../nbs/toolbox/formats/sheets.ipynb #21871002
 def is_frame(source: object) -> bool:
     return hasattr(source, "columns") and hasattr(source, "itertuples")
 
 
 def frame_sheets(frame: Any) -> list[Sheet]:
     def rows() -> Iterator[tuple[str, Any]]:
-        index = frame.index.name
-        yield (
-            "the header",
-            list(map(_cell, [None if index in frame.columns else index, *frame.columns])),
-        )
+        index = None if frame.index.name in frame.columns else frame.index.name
+        yield "the header", list(map(_cell, [index, *frame.columns]))
         for values in frame.itertuples(name=None):
             yield f"row {valid.shown(values[0])}", list(map(_cell, values))
 

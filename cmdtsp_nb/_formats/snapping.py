@@ -24,7 +24,7 @@ from .street_graphs import Data, Graph, from_networkx, read_graphml
 from ..errors import InputError
 from ..instance import Instance
 
-# %% ../../nbs/toolbox/formats/snapping.ipynb #3e8a03d5
+# %% ../../nbs/toolbox/formats/snapping.ipynb #1291f31f
 def _number(data: Data, key: str) -> float:
     if key not in data:
         raise InputError(f"{data['@']}: {key} is missing")
@@ -44,7 +44,8 @@ def _crossings(graph: Graph, metric: str) -> tuple[Floats, Floats, str]:
     has_degrees = all("lon" in data and "lat" in data for data in nodes)
     axes = ("lon", "lat") if has_degrees and "x" not in nodes[0] else ("x", "y")
     own = np.array([[_number(data, axis) for axis in axes] for data in nodes])
-    crs, fit = str(graph.data.get("crs", "")).lower(), (abs(own) <= (360, 90)).all()
+    crs = str(graph.data.get("crs", "")).lower()
+    fit = (abs(own) <= (360, 90)).all()  # could they be degrees?
     if fit and (axes[0] == "lon" or "4326" in crs or "longlat" in crs):
         return own, own, "haversine"
     if metric == "haversine" and has_degrees:
@@ -55,7 +56,7 @@ def _crossings(graph: Graph, metric: str) -> tuple[Floats, Floats, str]:
         )
     return own, own, metric
 
-# %% ../../nbs/toolbox/formats/snapping.ipynb #67065910
+# %% ../../nbs/toolbox/formats/snapping.ipynb #6d24cf2c
 def _bends(data: Data, start: Floats, end: Floats) -> Floats:
     "A street's inner points, measured from its start."
     text = re.sub(r"[^-+.\d]*LINESTRING|[(),]", " ", str(data.get("geometry", "")))
@@ -79,8 +80,10 @@ def _streets(graph: Graph, own: Floats, points: Floats, unit: float, snapped: In
         for pair in [ends] if directed else [ends, ends[::-1]]:
             if length < shortest.get(pair, (np.inf,))[0]:
                 shortest[pair] = length, data
-    turn = np.linalg.lstsq(own - own.mean(axis=0), points - points.mean(axis=0))[0]
-    turn = np.eye(2) if points is own else turn
+    if points is own:
+        turn = np.eye(2)
+    else:
+        turn = np.linalg.lstsq(own - own.mean(axis=0), points - points.mean(axis=0))[0]
     shapes = {
         (u, v): np.vstack([points[u], points[u] + _bends(data, own[u], own[v]) @ turn, points[v]])
         for (u, v), (_, data) in shortest.items()
@@ -89,7 +92,7 @@ def _streets(graph: Graph, own: Floats, points: Floats, unit: float, snapped: In
     lengths = np.array([length for length, _ in shortest.values()])
     return Streets(csr_array((lengths, (tails, heads)), (len(own), len(own))), shapes, snapped)
 
-# %% ../../nbs/toolbox/formats/snapping.ipynb #9242a5e5
+# %% ../../nbs/toolbox/formats/snapping.ipynb #94fb8fa6
 def _in_space(points: Floats, metric: str) -> Floats:
     "Coordinates in which nearness is a straight line: kilometres, for degrees."
     if metric != "haversine":
@@ -107,12 +110,17 @@ def _place_on(instance: Instance, places: Floats, graph: Graph) -> Instance:
     in_km = metric == "haversine" or "crs" in graph.data
     tree = KDTree(_in_space(points, metric))
     apart, snapped = map(np.asarray, tree.query(_in_space(places, metric)))
-    apart = apart / (1000 if in_km and metric != "haversine" else 1)
+    if in_km and metric != "haversine":  # a projected map is in metres
+        apart = apart / 1000
     streets = _streets(graph, own, points, 1000 if in_km else 1, snapped.clip(0, len(own) - 1))
-    if (far := apart > (0.5 if in_km else 3 * np.median(streets.lengths.data))).any():
-        name, distance = instance.names[apart.argmax()], f"{apart.max():.3g}{' km' * in_km}"
+    near_enough = 0.5 if in_km else 3 * np.median(streets.lengths.data)
+    far = apart > near_enough
+    if far.any():
+        name, unit = instance.names[apart.argmax()], " km" if in_km else ""
+        distance = f"{apart.max():.3g}{unit}"
         warn(f"{far.sum()} of the places are far from any crossing; {name!r} is {distance} away")
-    if np.isinf(cost := streets.costs()).any():
+    cost = streets.costs()
+    if np.isinf(cost).any():
         i, j = np.argwhere(np.isinf(cost))[0]
         start, end = instance.names[i], instance.names[j]
         warn(f"some places are cut off: no road leads from {start!r} to {end!r}")

@@ -32,7 +32,7 @@ def from_networkx(graph: Any) -> Graph:
     ]
     return Graph(dict(graph.graph), nodes, edges)
 
-# %% ../../nbs/toolbox/formats/street_graphs.ipynb #331ebc20
+# %% ../../nbs/toolbox/formats/street_graphs.ipynb #5e22ad59
 class _Reader:
     def __init__(self) -> None:
         self.graph, self.directed = Graph(), True
@@ -67,7 +67,9 @@ class _Reader:
         self.text.clear()
 
     def end(self, tag: str) -> None:
-        self.open.pop()[self.key], self.key = "".join(self.text), ""
+        data = self.open.pop()
+        data[self.key] = "".join(self.text)
+        self.key = ""
 
 
 def read_graphml(content: bytes) -> Graph:

@@ -5,17 +5,17 @@
 # %% auto #0
 __all__ = ['read_document', 'refuse_misspelt']
 
-# %% ../../nbs/toolbox/formats/strict_json.ipynb #ff43e99c
+# %% ../../nbs/toolbox/formats/strict_json.ipynb #7b49bd0a
 import json
 import re
 from collections import Counter
 from collections.abc import Collection
 from typing import Any
 
-from .._base.validation import shown, suggestion
+from .._base.validation import nearest, shown
 from ..errors import InputError
 
-# %% ../../nbs/toolbox/formats/strict_json.ipynb #1e1acdec
+# %% ../../nbs/toolbox/formats/strict_json.ipynb #d757e2f7
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(entries := dict(pairs)) < len(pairs):
         [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
@@ -23,12 +23,20 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return entries
 
 
+def _opens_endless_string(text: str, position: int) -> bool:
+    "Does a key or a value start at `position`, in a quotation mark that is never closed?"
+    before = text[:position].rstrip()
+    may_start = not before or before[-1] in "{[,:"
+    unescaped = re.sub(r"\\.", "", text[position:])
+    return may_start and unescaped.startswith('"') and unescaped.count('"') == 1
+
+
 def _parse(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         rest = text[error.pos : error.pos + 20].strip()
-        cut_off = not rest or error.msg.startswith("Unterminated")
+        cut_off = not rest or _opens_endless_string(text, error.pos)
         found = "the file ends too early" if cut_off else f"found {rest!r}"
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: not valid JSON: {error.msg}; {found}") from None
@@ -50,10 +58,10 @@ def read_document(text: str, kind: str) -> dict[str, Any]:
         raise InputError(f"format is {shown(found)}, but '{kind}/1' was expected{advice}")
     return document
 
-# %% ../../nbs/toolbox/formats/strict_json.ipynb #5126b9e3
+# %% ../../nbs/toolbox/formats/strict_json.ipynb #38bb799e
 def refuse_misspelt(entries: dict[str, Any], keys: Collection[str]) -> None:
     "Refuse an unknown key that looks like one of the absent `keys`."
     absent = [key for key in keys if key not in entries]
     for key in entries:
-        if key not in keys and (hint := suggestion(key.strip(), absent, cutoff=0.8)):
-            raise InputError(f"unknown key {shown(key)}{hint}")
+        if key not in keys and (meant := nearest(key.strip(), absent, cutoff=0.8)):
+            raise InputError(f"unknown key {shown(key)} (did you mean {meant!r}?)")

@@ -44,7 +44,7 @@ _METRICS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "GEO": _geo,
 }
 
-# %% ../../nbs/toolbox/formats/tsplib.ipynb #efc4ad5a
+# %% ../../nbs/toolbox/formats/tsplib.ipynb #631fc874
 _TRIANGLES = {  # is it the lower one when read by rows, and has it the diagonal?
     f"{side}_{diagonal}{order}": ((side == "LOWER") == (order == "ROW"), bool(diagonal))
     for side in ("UPPER", "LOWER")
@@ -66,13 +66,17 @@ def _explicit(file: Keyed, size: int) -> Floats:
     rows = [numbers(line) for line in lines]
     weights = np.concatenate([np.empty(0), *rows])
     if len(weights) != given.sum():
+        hint = "; is the file cut short?" if len(weights) < given.sum() else ""
         raise InputError(
             f"EDGE_WEIGHT_SECTION has {len(weights)} numbers, but {layout} needs {given.sum()} "
-            f"for {size} nodes" + ("; is the file cut short?" if len(weights) < given.sum() else "")
+            f"for {size} nodes{hint}"
         )
-    if (negative := (weights < 0) & ~np.eye(size, dtype=bool)[given]).any():
+    on_diagonal = np.eye(size, dtype=bool)[given]
+    negative = (weights < 0) & ~on_diagonal
+    if negative.any():
         first = int(negative.argmax())
-        line = lines[np.searchsorted(np.cumsum([len(row) for row in rows]), first, "right")]
+        line_ends = np.cumsum([len(row) for row in rows])
+        line = lines[np.searchsorted(line_ends, first, "right")]
         raise InputError(f"line {line[0]}: the cost {weights[first]:g} is negative")
     cost = np.zeros((size, size))
     cost.T[given] = weights  # the mirror image, which a full matrix overwrites

@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['read_evrp', 'read_evrptw', 'read_cordeau']
 
-# %% ../../nbs/toolbox/formats/vehicle_routing.ipynb #0d33726d
+# %% ../../nbs/toolbox/formats/vehicle_routing.ipynb #cb239fa6
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from itertools import islice
 from typing import Any
 
@@ -38,27 +38,31 @@ def _lines(text: str) -> Iterator[Line]:
     lines = enumerate((match[0].strip() for match in re.finditer(r".*\n?", text)), 1)
     return (line for line in lines if line[1])
 
-# %% ../../nbs/toolbox/formats/vehicle_routing.ipynb #bc4db24f
-def _ids(file: Keyed, section: str, known: dict[int, Any]) -> list[int]:
-    ids: dict[int, None] = {}
+# %% ../../nbs/toolbox/formats/vehicle_routing.ipynb #5adce92f
+def _ids(
+    file: Keyed, section: str, known: Container[int], per_line: int | None = None
+) -> list[int]:
+    "The nodes that a section lists, from the first `per_line` numbers of each line."
+    ids: list[int] = []
     for line in file.section(section):
-        for value in numbers(line)[:1] if section.startswith("STATIONS") else numbers(line):
-            if value != -1 and (value not in known or value in ids):
+        for value in numbers(line)[:per_line]:
+            if value == -1:  # it marks the end of a list
+                continue
+            if value not in known or value in ids:
                 raise InputError(f"line {line[0]}: node {value:g} is unknown or given twice")
-            ids |= {} if value == -1 else {int(value): None}
-    return list(ids)
+            ids.append(int(value))
+    return ids
 
 
 def read_evrp(file: Keyed) -> Instance:
     size, count = file.count("DIMENSION"), file.count("STATIONS", 0)
-    size = (
-        size if len(file.section("NODE_COORD_SECTION")) <= size else valid.node_count(size + count)
-    )
+    if len(file.section("NODE_COORD_SECTION")) > size:
+        size = valid.node_count(size + count)
     points = dict(zip(*read_points(file, "NODE_COORD_SECTION", size), strict=True))
-    stations = _ids(file, "STATIONS_COORD_SECTION", points) if count else []
+    stations = _ids(file, "STATIONS_COORD_SECTION", points, per_line=1) if count else []
     if len(stations) != count:
         raise InputError(f"{file.at('STATIONS')} is {count}, but {len(stations)} are listed")
-    depots = _ids(file, "DEPOT_SECTION", {i: None for i in points if i not in stations})
+    depots = _ids(file, "DEPOT_SECTION", points.keys() - stations)
     cities = sorted(points.keys() - {*depots, *stations})
     battery, rate = (
         (file.at(k), file.number(k)) for k in ("ENERGY_CAPACITY", "ENERGY_CONSUMPTION")
@@ -89,7 +93,7 @@ def read_evrptw(text: str) -> Instance:
     ignored = "loads, time windows, and service and charging times"
     return _instance(list(kinds.values()), _range(battery, rate), ignored)
 
-# %% ../../nbs/toolbox/formats/vehicle_routing.ipynb #625367d5
+# %% ../../nbs/toolbox/formats/vehicle_routing.ipynb #4d381aba
 def read_cordeau(text: str) -> Instance:
     lines = _lines(text)
     kind, _, cities, depots = numbers(first := next(lines))
@@ -102,11 +106,12 @@ def read_cordeau(text: str) -> Instance:
         valid.node_count(n + m)
     places: list[tuple[Any, Any]] = []
     for line in islice(lines, m, None):
-        if len(values := numbers(line)) < 5 or len(places) == n + m:
-            fault = (
-                "one node too many" if len(values) >= 5 else "expected id, x, y, service, demand"
-            )
-            raise InputError(f"line {line[0]}: {fault}: {valid.shown(line[1])}")
+        values = numbers(line)
+        if len(values) < 5:
+            expected = "expected id, x, y, service, demand"
+            raise InputError(f"line {line[0]}: {expected}: {valid.shown(line[1])}")
+        if len(places) == n + m:
+            raise InputError(f"line {line[0]}: one node too many: {valid.shown(line[1])}")
         places.append((line[1].split()[0], values[1:3]))
     if len(places) < n + m:
         raise InputError(f"it has {len(places)} of {n + m} nodes; is the file cut short?")
