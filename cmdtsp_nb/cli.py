@@ -51,7 +51,7 @@ def _instance(args: argparse.Namespace) -> cm.Instance:
         )
     return cm.load(args.instance, **changes)
 
-# %% ../nbs/toolbox/cli.ipynb #e16b9978
+# %% ../nbs/toolbox/cli.ipynb #12d21901
 def _check_targets(args: argparse.Namespace, instance: cm.Instance) -> None:
     inputs = {"instance": args.instance, "matrix": args.matrix, "road map": args.roads}
     taken = {os.path.realpath(path): f"the {role}" for role, path in inputs.items() if path}
@@ -78,7 +78,7 @@ def _check_targets(args: argparse.Namespace, instance: cm.Instance) -> None:
 
 def _save_picture(result: cm.Result, path: Path) -> None:
     from cmdtsp_nb._pictures.battery import panels
-    from cmdtsp_nb._pictures.rendering import rendered
+    from cmdtsp_nb._pictures.canvas import rendered
 
     kind, shown = path.suffix[1:].lower() or "png", (result.instance, result.tours)
     write_atomically(path, rendered(lambda page: result.plot(panels(page, *shown)), 130, kind))

@@ -5,10 +5,12 @@
 # %% auto #0
 __all__ = ['my_instance', 'lp_bound', 'judge']
 
-# %% ../nbs/toolbox/exercises.ipynb #e51df61a
+# %% ../nbs/toolbox/exercises.ipynb #0e99c3ec
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
+
+import cvxpy as cp
 
 from ._backends import problems
 from ._base.validation import one_of
@@ -19,7 +21,7 @@ from .checking import Tours, total_cost, walk_cost
 from .errors import InputError
 from .instance import Instance
 
-# %% ../nbs/toolbox/exercises.ipynb #1750c60f
+# %% ../nbs/toolbox/exercises.ipynb #a1a06319
 def _with_fees(instance: Instance, tours: Tours) -> float:
     charges = sum(node in instance.stations for walk in tours for node in walk)
     return total_cost(instance, tours) + 3 * charges + 10 * sum(len(walk) > 2 for walk in tours)
@@ -28,7 +30,7 @@ def _with_fees(instance: Instance, tours: Tours) -> float:
 def _longest(instance: Instance, tours: Tours) -> float:
     return max(walk_cost(instance, walk) for walk in tours)
 
-
+# %% ../nbs/toolbox/exercises.ipynb #07348dc1
 _TASKS: dict[str, Callable[[Any, str], str]] = {
     "valid tours": partial(personal.valid_tours, 0.25),
     "broken tours": personal.broken_tours,
@@ -63,13 +65,13 @@ _TASKS: dict[str, Callable[[Any, str], str]] = {
     "longest": RowsTask("capacity", value=_longest),
 }
 
-# %% ../nbs/toolbox/exercises.ipynb #7aec6267
+# %% ../nbs/toolbox/exercises.ipynb #f65e9ab3
 def my_instance(student: str) -> Instance:
     "The instance for this name or student number. Letter case and spacing do not matter."
     return personal.my_instance(student)
 
 
-def lp_bound(objective: Any, rows: Iterable[Any]) -> float:
+def lp_bound(objective: cp.Minimize, rows: Iterable[cp.Constraint]) -> float:
     "The optimum of a CVXPY objective and constraints when no variable has to be whole."
     return problems.lp_bound(objective, rows)
 
@@ -81,9 +83,12 @@ def judge(exercise: str, answer: Any, student: str = "") -> Verdict:
     """
     task = _TASKS[one_of("exercise", exercise, _TASKS)]
     try:
-        reminder = " Type your own name in `STUDENT` before you hand in." * (student == "your name")
-        return Verdict("passed", task(answer, student) + reminder)
+        message = task(answer, student)
     except Verdict as verdict:
         return verdict.with_traceback(None)
     except InputError as error:
-        return Verdict("unreadable", f"{str(error)[0].upper()}{str(error)[1:]}.")
+        said = str(error)
+        return Verdict("unreadable", f"{said[0].upper()}{said[1:]}.")
+    if student == "your name":
+        message += " Type your own name in `STUDENT` before you hand in."
+    return Verdict("passed", message)

@@ -21,7 +21,7 @@ from .checking import Tours, Violation, check, malformed
 from .errors import InputError
 from .instance import Instance
 
-# %% ../nbs/toolbox/plotting.ipynb #95cc8177
+# %% ../nbs/toolbox/plotting.ipynb #9f858eff
 def plot_instance(instance: Instance, ax: Axes | None = None) -> Axes:
     "The nodes alone."
     return Canvas(instance, ax).finish(instance.name, owners={})
@@ -50,7 +50,8 @@ def plot_arcs(
 ) -> Axes:
     "An arrow for each nonzero `driven[a, i, j]`, which carries the number `notes[a, i, j]`."
     arcs = [(a, i, j) for a, i, j in np.argwhere(_values(driven) > 1e-6).tolist()]
-    texts = [] if notes is None else [f"{round(np.asarray(notes)[k], 2) + 0:g}" for k in arcs]
+    numbers = [] if notes is None else [round(np.asarray(notes)[arc], 2) for arc in arcs]
+    texts = [f"{number + 0:g}" for number in numbers]  # adding 0 turns -0 into 0
     canvas = Canvas(instance, ax)
     canvas.draw_arcs(arcs, texts)
     return canvas.finish(title, owners={a: a for a in instance.depots})

@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['explore', 'drive']
 
-# %% ../nbs/toolbox/widgets.ipynb #042d1baa
+# %% ../nbs/toolbox/widgets.ipynb #9079b780
 import os
 from base64 import b64encode
 from collections.abc import Callable
 from functools import cache, partial
-from itertools import pairwise
-from typing import Any
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -19,9 +19,8 @@ from matplotlib.figure import Figure
 from ._base.files import optional
 from ._base.text import html_text
 from ._pictures.battery import panels
-from ._pictures.canvas import colour
+from ._pictures.canvas import colour, rendered
 from ._pictures.layout import positions
-from ._pictures.rendering import rendered
 from .checking import battery
 from .errors import InputError
 from .instance import Instance
@@ -30,8 +29,9 @@ from .result import Result
 from .solving import solve
 
 _View = tuple[bytes, str]  # a picture, and the words above it
+_SECONDS = 20  # for each solve, while the reader waits
 
-# %% ../nbs/toolbox/widgets.ipynb #83d483e8
+# %% ../nbs/toolbox/widgets.ipynb #9dc47d50
 class _Toy:
     "Controls above a picture. `view` takes their values, and its answers are remembered."
 
@@ -60,28 +60,27 @@ class _Toy:
 
     def _redraw(self, change: object) -> None:
         self.words.value = "Working…"
-        self.image.value, self.words.value = self.view(
-            *(control.value for control in self.controls)
-        )
+        values = [control.value for control in self.controls]
+        self.image.value, self.words.value = self.view(*values)
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        live = (
-            self.box._repr_mimebundle_(**options)
-            if self.box and not os.environ.get("CMDTSP_STILL")
-            else {}
-        )
+        live: dict[str, Any] = {}
+        if self.box and not os.environ.get("CMDTSP_STILL"):
+            live = self.box._repr_mimebundle_(**options)
         return live | {"image/png": b64encode(self.still[0]).decode(), "text/plain": "<a widget>"}
 
-# %% ../nbs/toolbox/widgets.ipynb #815b4c4f
+# %% ../nbs/toolbox/widgets.ipynb #1d6d8e92
 def _solved(instance: Instance, *values: Any) -> _View:
     *switches, energy, capacity = values
     changed = instance.replace(energy=energy, capacity=capacity)
     off = [group.__name__ for group, on in zip(GROUPS, switches, strict=True) if not on]
-    options: Any = {"time_limit": 20, "progress": False}
-    result = PaperModel(changed, without=off).solve(**options) if off else solve(changed, **options)
+    if off:
+        result = PaperModel(changed, without=off).solve(time_limit=_SECONDS, progress=False)
+    else:
+        result = solve(changed, time_limit=_SECONDS, progress=False)
     remarks = [*filter(None, [result.message]), *result.violations[:3]]
     if result.status == "infeasible" and off:
-        remarks = [solve(changed, **options).message]
+        remarks = [solve(changed, time_limit=_SECONDS, progress=False).message]
     picture = rendered(
         lambda figure: result.plot(panels(figure, changed, result.tours)), crop=False
     )
@@ -91,11 +90,9 @@ def _solved(instance: Instance, *values: Any) -> _View:
 def explore(instance: Instance) -> object:
     "Switch the paper's constraint groups on and off, and slide the battery and the capacity."
     PaperModel(instance)  # refuses an instance that is too large to play with
-    energy = (
-        instance.energy
-        if instance.energy < np.inf
-        else float(2 * instance.cost[instance.cost < np.inf].max()) or 1.0
-    )
+    energy = instance.energy
+    if energy == np.inf:  # a slider needs a number: the longest road, there and back
+        energy = float(2 * instance.cost[instance.cost < np.inf].max()) or 1.0
     capacity = int(min(instance.capacity.max(initial=1), 4))
 
     def controls(kit: Any) -> list[Any]:
@@ -117,8 +114,27 @@ def explore(instance: Instance) -> object:
 
     return _Toy(partial(_solved, instance), (*[True] * len(GROUPS), energy, capacity), controls)
 
-# %% ../nbs/toolbox/widgets.ipynb #2e100456
-def _at_step(result: Result, steps: list[tuple[int, int, float, float]], step: int) -> _View:
+# %% ../nbs/toolbox/widgets.ipynb #c12c2734
+class _Step(NamedTuple):
+    salesman: int
+    node: int
+    driven: float  # by him and all the salesmen before him, as the battery's picture has it
+    level: float
+
+
+def _steps(result: Result) -> list[_Step]:
+    "Every node of every walk that leaves home."
+    instance, steps = result.instance, list[_Step]()
+    for a, walk in enumerate(result.tours or []):
+        if len(walk) > 2:
+            arcs = [float(instance.cost[arc]) for arc in pairwise(walk)]
+            driven = accumulate(arcs, initial=steps[-1].driven if steps else 0.0)
+            arrivals = zip(walk, driven, battery(instance, walk), strict=True)
+            steps += [_Step(a, *arrival) for arrival in arrivals]
+    return steps
+
+# %% ../nbs/toolbox/widgets.ipynb #247b3235
+def _at_step(result: Result, steps: list[_Step], step: int) -> _View:
     instance, (a, node, driven, level) = result.instance, steps[step]
 
     def draw(figure: Figure) -> None:
@@ -131,21 +147,15 @@ def _at_step(result: Result, steps: list[tuple[int, int, float, float]], step: i
             profile.set_xlim(right=profile.patches[-1].get_bbox().x1)  # type: ignore[attr-defined]
 
     words = f"The salesman of {instance.names[a]} is at {instance.names[node]}"
-    words += f" with {round(level, 9):.4g} of {instance.energy:.4g} left" * (
-        instance.energy < np.inf
-    )
-    return rendered(draw, crop=False), html_text(
-        words + (", and charges." if node in instance.stations else ".")
-    )
+    if instance.energy < np.inf:
+        words += f" with {round(level, 9):.4g} of {instance.energy:.4g} left"
+    words += ", and charges." if node in instance.stations else "."
+    return rendered(draw, crop=False), html_text(words)
 
 
 def drive(result: Result, step: int = 0) -> object:
     "Step through the tours of `result` while the battery drains."
-    steps, driven = [], 0.0
-    for a, walk in enumerate(result.tours or []):
-        arcs = [0.0, *(float(result.instance.cost[arc]) for arc in pairwise(walk))]
-        for node, arc, level in zip(walk, arcs, battery(result.instance, walk), strict=True):
-            steps += [(a, node, driven := driven + arc, level)] if len(walk) > 2 else []
+    steps = _steps(result)
     if not 0 <= step < len(steps):
         raise InputError(f"these tours have {len(steps)} steps, so there is no step {step}")
     return _Toy(

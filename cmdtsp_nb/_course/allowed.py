@@ -8,7 +8,6 @@ __all__ = ['Values', 'Allowed']
 # %% ../../nbs/toolbox/course/allowed.ipynb #0801c30a
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import cvxpy as cp
 import highspy
@@ -23,12 +22,15 @@ from .._base.validation import Floats
 
 Values = dict[str, Floats]
 
-# %% ../../nbs/toolbox/course/allowed.ipynb #b5e53aa0
+# %% ../../nbs/toolbox/course/allowed.ipynb #6ed3fce2
 class Allowed:
     "The answers that `rows` allow, in the `judged` variables."
 
     def __init__(
-        self, judged: Sequence[cp.Variable], rows: Sequence[Any], objective: Any = 0
+        self,
+        judged: Sequence[cp.Variable],
+        rows: Sequence[cp.Constraint],
+        objective: cp.Expression | float = 0,
     ) -> None:
         present = sum(0 * variable.sum() for variable in judged)  # even those that no row uses
         milp, columns = compile_problem(cp.Problem(cp.Minimize(objective + present), list(rows)))
@@ -42,13 +44,9 @@ class Allowed:
         self.open = abs(self.matrix) @ free > 0  # the rows that have a free variable
         rest = self.matrix[self.open][:, free].tocoo()
         entries = rest.row.astype(np.int64), rest.col.astype(np.int64), rest.data
-        sides, limits = (
-            (milp.rhs[self.open], milp.equal[self.open]),
-            (milp.low[free], milp.high[free]),
-        )
-        self.highs: Any = loaded(
-            Milp(milp.cost[free], *entries, *sides, *limits, milp.integer[free])
-        )
+        sides = milp.rhs[self.open], milp.equal[self.open]
+        limits = milp.low[free], milp.high[free]
+        self.highs = loaded(Milp(milp.cost[free], *entries, *sides, *limits, milp.integer[free]))
         set_options(self.highs, mip_rel_gap=0.0, mip_feasibility_tolerance=1e-8)
 
     def least(self, values: Values) -> float:
@@ -57,14 +55,15 @@ class Allowed:
         for name, (place, _) in self.shapes.items():
             x[place] = values[name].ravel("F")
         spare = milp.rhs - self.matrix @ x
-        if (np.where(milp.equal, abs(spare), -spare)[~self.open] > 1e-7).any():
+        broken_by = np.where(milp.equal, abs(spare), -spare)
+        if (broken_by[~self.open] > 1e-7).any():
             return np.inf
         if not self.highs.getNumCol():
             return float(milp.cost @ x + milp.offset)
         high, rows = spare[self.open], np.arange(self.open.sum(), dtype=np.int32)
-        self.highs.changeRowsBounds(
-            len(rows), rows, np.where(milp.equal[self.open], high, -np.inf), high
-        )
+        low = np.where(milp.equal[self.open], high, -np.inf)
+        # highspy's type stubs lack this method.
+        self.highs.changeRowsBounds(len(rows), rows, low, high)  # type: ignore[attr-defined]
         self.highs.run()
         if (status := self.highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
             return -np.inf if status == highspy.HighsModelStatus.kUnbounded else np.inf

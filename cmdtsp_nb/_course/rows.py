@@ -40,7 +40,7 @@ _STAGES: dict[str, tuple[int, set[int]]] = {
     "capacity": (3, {1, 2, 3, 4, 5}),
 }
 
-# %% ../../nbs/toolbox/course/rows.ipynb #0ea2ccab
+# %% ../../nbs/toolbox/course/rows.ipynb #fc4bef94
 def linear_rows(given: Any, name: str = "") -> Constraints:
     if isinstance(given, cp.Constraint):
         if not given.is_dcp() or not all(side.is_pwl() for side in given.args):
@@ -56,28 +56,25 @@ def linear_rows(given: Any, name: str = "") -> Constraints:
     elif isinstance(given, list | tuple | Iterator):
         parts = {f"number {k}": value for k, value in enumerate(given, 1)}
     else:
-        what = (
-            "an expression with no ==, <= or >="
-            if isinstance(given, cp.Expression)
-            else shown(given)
-        )
+        is_expression = isinstance(given, cp.Expression)
+        what = "an expression with no ==, <= or >=" if is_expression else shown(given)
         raise Verdict(
             "unreadable", f"Expected CVXPY constraints, but {name or 'the answer'} is {what}."
         )
-    return {
-        k: r
-        for key, part in parts.items()
-        for k, r in linear_rows(part, f"{name} {key}".strip()).items()
-    }
+    rows: Constraints = {}
+    for key, part in parts.items():
+        rows |= linear_rows(part, f"{name} {key}".strip())
+    return rows
 
 
 def book_rows(x: Variables, stage: str, without: Iterable[str] = ()) -> Constraints:
     "The book's model up to and with the group `stage`, less some groups or equations."
-    groups = GROUPS[: [group.__name__ for group in GROUPS].index(stage) + 1]
-    rows = [item for group in groups if group.__name__ not in without for item in group(x).items()]
+    last = [group.__name__ for group in GROUPS].index(stage)
+    groups = [group for group in GROUPS[: last + 1] if group.__name__ not in without]
+    rows = [item for group in groups for item in group(x).items()]
     return {number: row for number, row in rows if number not in without}
 
-# %% ../../nbs/toolbox/course/rows.ipynb #a40e3625
+# %% ../../nbs/toolbox/course/rows.ipynb #dcf5617a
 class _Trial:
     def __init__(self, task: "RowsTask", instance: Instance, answer: Any) -> None:
         self.task, self.x = task, Variables(instance)
@@ -87,17 +84,23 @@ class _Trial:
         self.objective, self.mine = task.parts(called(answer, self.x))
         self.model = Allowed(self.judged, [*self.given, *self.mine.values()], self.objective)
 
-    def fault(self, values: Values) -> str:
+    def fault(self, values: Values) -> str | None:
+        "What is wrong with an answer, if anything. The variables keep it, for `draw`."
         for variable in self.judged:
             variable.save_value(values[variable.name()])
-        tests = [unassigned, unbalanced][: len(self.judged)] + [breaks(*self.rules)] * bool(
-            self.rules
-        )
-        return next(filter(None, (test(self.x) for test in [*tests, *self.task.rules])), "")
+        tests: list[Fault] = [unassigned]
+        if len(self.judged) > 1:
+            tests.append(unbalanced)
+        if self.rules:
+            tests.append(breaks(*self.rules))
+        for test in [*tests, *self.task.rules]:
+            if (fault := test(self.x)) is not None:
+                return fault
+        return None
 
     def draw(self, title: str, ax: Axes) -> None:
         x = self.x
-        if self.rules and not unbalanced(x):
+        if self.rules and unbalanced(x) is None:
             tours, violations = read_tours(x)
             plot_tours(
                 x.instance, tours, ax, title, [b for b in violations if b.rule in self.rules]
@@ -107,8 +110,8 @@ class _Trial:
         else:
             plot_assignment(x.instance, np.asarray(x.gamma.value), ax, title)
 
-    def refuse_wrong(self, fault: str) -> None:
-        if fault:
+    def refuse_wrong(self, fault: str | None) -> None:
+        if fault is not None:
             raise Verdict(
                 "too loose",
                 f"Your rows allow this answer. {fault}",
@@ -131,9 +134,10 @@ class _Trial:
             " → ".join(names[i] for i in w) if len(w) > 2 else f"{names[w[0]]} stays at home"
             for w in tours
         ]
-        return "; ".join(walks) + f" (the battery holds {energy:g})" * (energy < math.inf)
+        battery = f" (the battery holds {energy:g})" if energy < math.inf else ""
+        return "; ".join(walks) + battery
 
-# %% ../../nbs/toolbox/course/rows.ipynb #34cf4730
+# %% ../../nbs/toolbox/course/rows.ipynb #5a23da8b
 @dataclass(frozen=True)
 class RowsTask:
     "Write the rows `replaces` of the model up to `stage`, rows for `rules`, or an objective."
@@ -143,12 +147,14 @@ class RowsTask:
     rules: tuple[Fault, ...] = ()
     value: Callable[[Instance, Tours], float] | None = None  # what the objective must come to
 
-    def parts(self, returned: Any) -> tuple[Any, Constraints]:
+    def parts(self, returned: Any) -> tuple[cp.Expression | float, Constraints]:
+        "The objective and the rows in what the student returned."
         if self.value is None:
             return 0, linear_rows(returned)
-        objective, *rows = (
-            returned if isinstance(returned, tuple | list) and returned else [returned]
-        )
+        if isinstance(returned, tuple | list) and returned:
+            objective, *rows = returned
+        else:
+            objective, rows = returned, []
         cost = objective.expr if isinstance(objective, cp.Minimize) else objective
         if not isinstance(cost, cp.Expression) or not (
             cost.is_scalar() and cost.is_pwl() and cost.is_convex()
@@ -162,20 +168,33 @@ class RowsTask:
     def _prepared(self, trial: _Trial, tally: Counter[str]) -> None:
         instance = trial.x.instance
         for tours, loops in near_misses(instance, trial.rules):
-            fault = trial.fault(values := as_values(instance, tours, loops))
-            least = trial.model.least(values)
+            values = as_values(instance, tours, loops)
+            fault, least = trial.fault(values), trial.model.least(values)
+            valid = fault is None
             if least < math.inf:
                 trial.refuse_wrong(fault)
-            elif not fault and not loops:
+            elif valid and not loops:
                 trial.refuse_tight(values, tours)
-            if (
-                self.value
-                and not fault
-                and not math.isclose(least, wanted := self.value(instance, tours), abs_tol=1e-4)
-            ):
-                message = f"For {trial.words(tours)}, it is {least:g} and should be {wanted:g}."
-                raise Verdict("wrong", message, partial(trial.draw, f"Worth {wanted:g}"))
-            tally["wrong" if fault else "valid"] += 1
+            if valid and self.value:
+                wanted = self.value(instance, tours)
+                if not math.isclose(least, wanted, abs_tol=1e-4):
+                    message = f"For {trial.words(tours)}, it is {least:g} and should be {wanted:g}."
+                    raise Verdict("wrong", message, partial(trial.draw, f"Worth {wanted:g}"))
+            tally["valid" if valid else "wrong"] += 1
+
+    def _evidence(self, trials: list[_Trial], tally: Counter[str]) -> str:
+        facts = f"allowed all {tally['valid']} valid answers that were tried"
+        if self.value:
+            facts += " at their right value"
+        if tally["wrong"]:
+            facts += f" and refused all {tally['wrong']} wrong ones"
+        sentences = [f"On {len(trials)} small instances your model {facts}."]
+        if tally["hunted"]:
+            sentences.append(f"A solver that hunted for others found {tally['hunted']}, all valid.")
+        sentences.append("That is evidence, not proof.")
+        if any(abs(trial.model.milp.values).max(initial=0) > 1e6 for trial in trials):
+            sentences.append("But an M in the millions leaks: to a solver, 0.999999 is 1.")
+        return " ".join(sentences)
 
     def __call__(self, answer: Any, student: str = "") -> str:
         tally, rng = Counter[str](), np.random.default_rng(0)
@@ -188,15 +207,4 @@ class RowsTask:
                 for values in trial.model.sample(rng, lean):
                     trial.refuse_wrong(trial.fault(values))
                     tally["hunted"] += 1
-        facts = [
-            f"allowed all {tally['valid']} valid answers that were tried"
-            + " at their right value" * bool(self.value)
-        ]
-        facts += [f"refused all {tally['wrong']} wrong ones"] * bool(tally["wrong"])
-        hunt = f" A solver that hunted for others found {tally['hunted']}, all valid." * bool(
-            tally["hunted"]
-        )
-        tried = f"On {len(instances)} small instances your model {' and '.join(facts)}."
-        huge = any(abs(trial.model.milp.values).max(initial=0) > 1e6 for trial in trials)
-        leak = " But an M in the millions leaks: to a solver, 0.999999 is 1." * huge
-        return f"{tried}{hunt} That is evidence, not proof.{leak}"
+        return self._evidence(trials, tally)

@@ -23,7 +23,7 @@ from ..paper.assignment import Variables
 from ..paper.model import PaperModel
 from ..solving import solve
 
-# %% ../../nbs/toolbox/course/studies.ipynb #02076d08
+# %% ../../nbs/toolbox/course/studies.ipynb #4b7d8ebb
 def witness(equation: str, answer: Any, student: str = "") -> str:
     "Does leaving out `equation` change the optimum of the student's instance?"
     if not isinstance(instance := called(answer), Instance):
@@ -33,9 +33,8 @@ def witness(equation: str, answer: Any, student: str = "") -> str:
             "wrong", "Use at most 8 nodes. A good witness is small enough to see through."
         )
     true, without = solve(instance), PaperModel(instance, without=[equation]).solve(time_limit=20)
-    if without.cost is None or without.cost > (
-        math.inf if true.cost is None else true.cost * (1 - 1e-6) - 1e-300
-    ):
+    to_beat = math.inf if true.cost is None else true.cost * (1 - 1e-6)
+    if without.cost is None or without.cost >= to_beat:
         outcome = "there are no tours" if true.cost is None else f"the optimum is {true.cost:.6g}"
         message = f"With and without ({equation}), {outcome}. Make cheating pay."
         raise Verdict("wrong", message, without.plot)
@@ -43,7 +42,7 @@ def witness(equation: str, answer: Any, student: str = "") -> str:
     found = f"Without ({equation}) the model finds tours of {without.cost:.6g}, but {truth}."
     return " ".join([found, *without.violations[:1]])
 
-
+# %% ../../nbs/toolbox/course/studies.ipynb #82a98cb8
 def redundant(stage: str, among: str, least: int, answer: Any, student: str = "") -> str:
     "Can the equations that the student lists all go together?"
     numbers = {str(number).strip("()") for number in listed("your answer", called(answer))}
@@ -53,7 +52,7 @@ def redundant(stage: str, among: str, least: int, answer: Any, student: str = ""
         raise Verdict("wrong", f"Those {len(gone)} can go, but at least {least} can go together.")
     return found
 
-# %% ../../nbs/toolbox/course/studies.ipynb #36953af1
+# %% ../../nbs/toolbox/course/studies.ipynb #09bfd6f9
 def relaxed_bound(instance: Instance, answer: Any = None, replaces: tuple[str, ...] = ()) -> float:
     "The LP bound of chapter 5's model, with the student's rows in place of `replaces`."
     x = Variables(instance)
@@ -61,7 +60,7 @@ def relaxed_bound(instance: Instance, answer: Any = None, replaces: tuple[str, .
     direct = cp.Minimize(cp.multiply(x.c[np.ix_(x.stops, x.stops)], x.phi).sum())
     return lp_bound(direct, rows.values())
 
-
+# %% ../../nbs/toolbox/course/studies.ipynb #3cb5b5c6
 def tighter(answer: Any, student: str = "") -> str:
     found, instance = RowsTask("flow", ("6i",))(answer), spread(11, 2, 9, 0)
     plain = partial(relaxed_bound, instance, replaces=("6i",))

@@ -17,7 +17,7 @@ from .._base.validation import Floats
 from ..checking import Tours, Walk, check
 from ..instance import Instance
 
-# %% ../../nbs/toolbox/course/trials.ipynb #b8f295b0
+# %% ../../nbs/toolbox/course/trials.ipynb #e37cec96
 def spread(
     seed: Any, m: int, n: int, l: int, energy: Any = None, capacity: Any = None, unit: int = 1
 ) -> Instance:
@@ -26,7 +26,8 @@ def spread(
     side = 4 * (m + n + l) ** 0.5 + 3
     while len(points) < m + n + l:
         point = (side * rng.random(2)).round()
-        points += [point] if all(np.hypot(*(point - other)) >= 3 for other in points) else []
+        if all(np.hypot(*(point - other)) >= 3 for other in points):
+            points.append(point)
     places = np.split(unit * np.array(points), [m, m + n])
     calm = Instance.from_points(places[0], places[1], places[2], energy, capacity)
     return calm.replace(cost=(calm.cost * rng.uniform(0.7, 1.3, calm.cost.shape)).round())
@@ -54,7 +55,7 @@ def trial_instances(stations: bool) -> list[Instance]:
         _on_the_edge(),
     ]
 
-# %% ../../nbs/toolbox/course/trials.ipynb #299d4f5c
+# %% ../../nbs/toolbox/course/trials.ipynb #ad374266
 def _random_tours(instance: Instance, rng: Random) -> Tours:
     "Every city once, with up to two stations on each leg."
     out = rng.sample(instance.depots, rng.randint(1, instance.n_depots))
@@ -75,22 +76,23 @@ def near_misses(
     instance: Instance, rules: set[int]
 ) -> Iterator[tuple[Tours, list[tuple[int, Walk]]]]:
     "Tours that break at most one of `rules` once, and then some with a salesman's loop set apart."
-    rng, seen = Random(0), [set[str](), set[str]()]  # the valid ones, and the others
+    rng, valid, wrong = Random(0), set[str](), set[str]()
     for _ in range(2000 if instance.n_stations else 150):
         tours = _random_tours(instance, rng)
         faults = sum(broken.rule in rules for broken in check(instance, tours))
-        if faults <= 1 and len(seen[faults]) < 200 and str(tours) not in seen[faults]:
-            seen[faults].add(str(tours))
-            yield tours, []
-            a = rng.choice(instance.depots)
-            if not instance.n_stations and len(walk := tours[a]) > 3:
-                cut = rng.randint(1, len(walk) - 3)
-                yield (
-                    [*tours[:a], [*walk[:cut], a], *tours[a + 1 :]],
-                    [(a, [*walk[cut:-1], walk[cut]])],
-                )
+        seen = wrong if faults else valid
+        if faults > 1 or len(seen) == 200 or str(tours) in seen:
+            continue
+        seen.add(str(tours))
+        yield tours, []
+        a = rng.choice(instance.depots)
+        walk = tours[a]
+        if not instance.n_stations and len(walk) > 3:
+            cut = rng.randint(1, len(walk) - 3)
+            shortened, loop = [*walk[:cut], a], [*walk[cut:-1], walk[cut]]
+            yield [*tours[:a], shortened, *tours[a + 1 :]], [(a, loop)]
 
-
+# %% ../../nbs/toolbox/course/trials.ipynb #230f14c8
 def as_values(instance: Instance, tours: Tours, loops: list[tuple[int, Walk]]) -> dict[str, Floats]:
     "The γ, φ and β that stand for these walks and loops."
     m, stops, nodes = instance.n_depots, instance.stations.start, len(instance.cost)
@@ -101,5 +103,7 @@ def as_values(instance: Instance, tours: Tours, loops: list[tuple[int, Walk]]) -
         gamma[a, [walk[k] for k in ends]] = 1
         for start, end in pairwise(ends) if len(walk) > 2 else ():
             u, v = walk[start], walk[end]
-            phi[a, u, v] = beta[a, u, v, walk[start:end], walk[start + 1 : end + 1]] = 1
+            phi[a, u, v] = 1
+            for i, j in pairwise(walk[start : end + 1]):
+                beta[a, u, v, i, j] = 1
     return {"gamma": gamma, "phi": phi, "beta": beta}

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Kind', 'Verdict', 'called']
 
-# %% ../../nbs/toolbox/course/verdict.ipynb #3ad0e6ef
+# %% ../../nbs/toolbox/course/verdict.ipynb #23faacc9
 import re
 import sys
 import traceback
@@ -17,12 +17,14 @@ from typing import Any, Literal
 from matplotlib.axes import Axes
 
 from .._base.text import html_text, printable
-from .._pictures.rendering import rendered
+from .._pictures.canvas import rendered
+from ..errors import InputError
 
 Kind = Literal["passed", "untouched", "unreadable", "too loose", "too tight", "wrong"]
 _OPENINGS = {"passed": "Passed.", "untouched": "Not started yet.", "wrong": "Not yet."}
+_SHADES = {"passed": "#009E73", "untouched": "#999"}
 
-# %% ../../nbs/toolbox/course/verdict.ipynb #129403e1
+# %% ../../nbs/toolbox/course/verdict.ipynb #dd88f212
 @dataclass(repr=False, eq=False)
 class Verdict(Exception):
     "True if the answer passed. Inside the judge, a failure is raised from wherever it is found."
@@ -35,19 +37,19 @@ class Verdict(Exception):
         return self.kind == "passed"
 
     def __repr__(self) -> str:
-        return printable(f"{_OPENINGS.get(self.kind, self.kind.capitalize() + '.')} {self.message}")
+        opening = _OPENINGS.get(self.kind, f"{self.kind.capitalize()}.")
+        return printable(f"{opening} {self.message}")
 
     __str__ = __repr__
 
     def _repr_html_(self) -> str:
-        shade = "#009E73" if self else "#999" if self.kind == "untouched" else "#D55E00"
+        shade = _SHADES.get(self.kind, "#D55E00")
         words = re.sub("`([^`]+)`", r"<code>\1</code>", html_text(repr(self)))
         text = f'<p style="border-left: 4px solid {shade}; padding: 0.4em">{words}</p>'
-        if self.draw is None:
+        if (draw := self.draw) is None:
             return text
-        source = b64encode(
-            rendered(lambda figure: self.draw and self.draw(figure.subplots()))
-        ).decode()
+        picture = rendered(lambda figure: draw(figure.subplots()))
+        source = b64encode(picture).decode()
         return f'{text}<img alt="the counter-example" src="data:image/png;base64,{source}">'
 
     def show(self) -> None:
@@ -57,7 +59,21 @@ class Verdict(Exception):
         else:
             print(self)
 
-# %% ../../nbs/toolbox/course/verdict.ipynb #a9d3213d
+# %% ../../nbs/toolbox/course/verdict.ipynb #0838e1ff
+def _crash_report(error: Exception) -> str:
+    "Where the student's function stopped, why, and what to try."
+    frames = traceback.extract_tb(error.__traceback__)  # the first is our call, the second theirs
+    line = frames[1].line if len(frames) > 1 else None
+    place = f" at `{line}`" if line else ""
+    said = f"{type(error).__name__}: {str(error).strip().rstrip('.')[:200]}"
+    sentences = [f"Your function stopped{place} with {said}."]
+    if isinstance(error, IndexError | ValueError) and not isinstance(error, InputError):
+        sentences.append("If the shapes do not fit, print the `.shape` of each side.")
+    if line and "x.r[" in line:
+        sentences.append("`x.r` counts the stations from 0.")
+    return " ".join(sentences)
+
+
 def called(answer: Any, *arguments: Any) -> Any:
     "What the student's function returns. A plain value stands for itself."
     try:
@@ -67,15 +83,7 @@ def called(answer: Any, *arguments: Any) -> Any:
             raise Verdict(
                 "untouched", "Put your code in place of `raise NotImplementedError()`."
             ) from None
-        lines = traceback.extract_tb(error.__traceback__)[1:2]
-        place = f" at `{lines[0].line}`" if lines and lines[0].line else ""
-        shapes = isinstance(error, IndexError) or re.search(
-            "(?i)shape|dimension|broadcast|axis", str(error)
-        )
-        hint = " The shapes do not fit: print the `.shape` of each side." * bool(shapes)
-        hint += " `x.r` counts the stations from 0." * ("x.r[" in place)
-        said = f"{type(error).__name__}: {str(error).strip().rstrip('.')[:200]}"
-        raise Verdict("unreadable", f"Your function stopped{place} with {said}.{hint}") from None
+        raise Verdict("unreadable", _crash_report(error)) from None
     if value is None or value is ...:
         raise Verdict("untouched", "Your function returns nothing. Is its `return` missing?")
     return value

@@ -14,20 +14,29 @@ from .canvas import RED, colour, legend, short
 from ..checking import SLACK, Tours, battery
 from ..instance import Instance
 
-# %% ../../nbs/toolbox/pictures/battery.ipynb #0557c241
+# %% ../../nbs/toolbox/pictures/battery.ipynb #3b05c778
 def _profile(
     instance: Instance, walk: list[int], driven: float
 ) -> list[tuple[float, float, int | None]]:
     "(distance, energy, node) on each arrival, and again with no node after each charge."
     profile: list[tuple[float, float, int | None]] = []
     for k, (node, level) in enumerate(zip(walk, battery(instance, walk), strict=True)):
-        driven += instance.cost[walk[k - 1], node] if k else 0
+        if k > 0:
+            driven += instance.cost[walk[k - 1], node]
         if driven == np.inf:
             break
         profile.append((driven, level, node))
         if node in instance.stations:
             profile.append((driven, instance.energy, None))
     return profile
+
+# %% ../../nbs/toolbox/pictures/battery.ipynb #fd8fc6c9
+def _name_arrival(instance: Instance, ax: Axes, node: int, x: float, y: float) -> None:
+    "A city's name goes beside the line. Any other node is a low point, with room below it."
+    offset, align = ((4, 2), "left") if node in instance.cities else ((0, -11), "center")
+    name = short(instance.names[node], 12)
+    label = ax.annotate(name, (x, y), offset, textcoords="offset points", size=8)
+    label.set(ha=align, parse_math=False)
 
 
 def draw_battery(instance: Instance, tours: Tours, ax: Axes) -> Axes:
@@ -48,10 +57,7 @@ def draw_battery(instance: Instance, tours: Tours, ax: Axes) -> Axes:
         for x, y, node in profile[1:] if few else []:
             if node is not None:
                 ax.plot(x, y, "^" if node in instance.stations else "o", c=colour(a), ms=5)
-                low = node not in instance.cities  # a low point, with room below it
-                name, side = short(instance.names[node], 12), (0, -11) if low else (4, 2)
-                label = ax.annotate(name, (x, y), side, textcoords="offset points", size=8)
-                label.set(ha="center" if low else "left", parse_math=False)
+                _name_arrival(instance, ax, node, x, y)
         if (lowest := min(levels)) < -SLACK * instance.energy:
             ax.axhspan(lowest - 0.1 * instance.energy, 0, color=RED, alpha=0.1, lw=0)
     if out:

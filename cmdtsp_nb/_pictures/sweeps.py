@@ -14,8 +14,25 @@ from matplotlib.axes import Axes
 from .canvas import RED, axes, colour
 from ..tables import Table
 
-# %% ../../nbs/toolbox/pictures/sweeps.ipynb #a1016f84
+# %% ../../nbs/toolbox/pictures/sweeps.ipynb #7379a102
+def _mark_cost(ax: Axes, at: float, run: dict[str, Any], shade: str, size: int) -> None:
+    ax.vlines(at, run["bound"] or run["cost"], run["cost"], colors=shade, lw=3, alpha=0.4)
+    fill = shade if run["status"] == "optimal" else "white"
+    ax.plot(at, run["cost"], "o", c=shade, mfc=fill, ms=size)
+
+
+def _mark_no_tours(ax: Axes, at: float, run: dict[str, Any], shade: str, height: float) -> None:
+    "A sign at this share of the axes' `height`, since there is no cost to place it by."
+    if run["status"] == "infeasible":
+        marker, label = "x", "infeasible"
+    else:
+        marker, label, shade = "$?$", "no answer", "0.4"
+    along_top = ax.get_xaxis_transform()
+    ax.plot(at, height, ls="", marker=marker, c=shade, transform=along_top, label=label)
+
+# %% ../../nbs/toolbox/pictures/sweeps.ipynb #d425e0a1
 def plot_sweep(table: Table, ax: Axes | None) -> Axes:
+    "The runs in a sweep's table, with a line for each capacity if that was varied too."
     ax, field = axes(ax), table.header[0]
     runs: list[dict[str, Any]] = [dict(zip(table.header, row, strict=True)) for row in table.rows]
     finite = sorted({run[field] for run in runs} - {math.inf}) or [0]
@@ -29,30 +46,10 @@ def plot_sweep(table: Table, ax: Axes | None) -> Axes:
         costs = [math.nan if run["cost"] is None else run["cost"] for run in mine]
         ax.plot(x, costs, c=colour(k), lw=1, label=None if line is None else f"capacity {line:g}")
         for at, run in zip(x, mine, strict=True):
-            if run["cost"] is not None:
-                fill = colour(k) if run["status"] == "optimal" else "white"
-                ax.vlines(
-                    at, run["bound"] or run["cost"], run["cost"], colors=colour(k), lw=3, alpha=0.4
-                )
-                ax.plot(
-                    at, run["cost"], "o", c=colour(k), mfc=fill, ms=6 + 3 * (len(lines) - 1 - k)
-                )
+            if run["cost"] is None:
+                _mark_no_tours(ax, at, run, RED if line is None else colour(k), 0.97 - 0.05 * k)
             else:
-                mark, shade = (
-                    ("x", RED if line is None else colour(k))
-                    if run["status"] == "infeasible"
-                    else ("$?$", "0.4")
-                )
-                top, label = 0.97 - 0.05 * k, "infeasible" if mark == "x" else "no answer"
-                ax.plot(
-                    at,
-                    top,
-                    ls="",
-                    marker=mark,
-                    c=shade,
-                    transform=ax.get_xaxis_transform(),
-                    label=label,
-                )
+                _mark_cost(ax, at, run, colour(k), size=6 + 3 * (len(lines) - 1 - k))
     if any(run[field] == math.inf for run in runs):
         ticks = finite[:: 1 + len(finite) // 9]
         ax.set_xticks([*ticks, beyond], [*(f"{tick:g}" for tick in ticks), "unlimited"])

@@ -15,14 +15,18 @@ from ..checking import Tours, Violation, Walk, check
 from ..instance import Instance
 from .assignment import Variables
 
-# %% ../../nbs/toolbox/paper/reading.ipynb #0c2c7f24
+# %% ../../nbs/toolbox/paper/reading.ipynb #24bd5279
 def _follow(arcs: Bools, start: int, end: int) -> Walk:
     "The nodes after `start`, up to `end` or a dead end. The arcs that are followed are used up."
-    path = [start]
-    while (path[-1] != end or len(path) == 1) and arcs[path[-1]].any():
-        path.append(int(arcs[path[-1]].argmax()))
-        arcs[path[-2], path[-1]] = False
-    return path[1:]
+    path, here = [], start
+    while arcs[here].any():
+        there = int(arcs[here].argmax())
+        arcs[here, there] = False
+        path.append(there)
+        if there == end:
+            break
+        here = there
+    return path
 
 
 def _walk(a: int, legs: Bools, arcs: Bools) -> Walk:

@@ -21,14 +21,15 @@ Constraints: TypeAlias = dict[str, cp.Constraint]
 
 _MAX_BETA = 1_000_000  # at this size CVXPY alone needs over a gigabyte
 
-# %% ../../nbs/toolbox/paper/notation.ipynb #810e7b90
+# %% ../../nbs/toolbox/paper/notation.ipynb #7ad56fbe
 class Notation:
     "An instance's sets and data, named as in the paper."
 
     def __init__(self, instance: Instance) -> None:
         require(Instance, instance)
         m, n, l = instance.n_depots, instance.n_cities, instance.n_stations
-        if (size := m * (m + n) ** 2 * (m + n + l) ** 2) > _MAX_BETA:
+        size = m * (m + n) ** 2 * (m + n + l) ** 2
+        if size > _MAX_BETA:
             raise InputError(
                 f"the paper's model is too large for {m} depots, {n} cities and {l} stations: "
                 f"β would have {size:,} entries, and the limit is {_MAX_BETA:,}"
