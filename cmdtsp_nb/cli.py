@@ -5,135 +5,22 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../nbs/toolbox/cli.ipynb #b258deae
-import argparse
+# %% ../nbs/toolbox/cli.ipynb #472c4b5b
 import io
 import os
-import subprocess
 import sys
 import warnings
 from collections.abc import Sequence
-from contextlib import suppress
-from importlib.util import find_spec
-from pathlib import Path
 
-import cmdtsp_nb as cm
-from ._base import validation as valid
-from ._base.files import as_path, optional, write_atomically
 from ._base.text import printable
+from ._commands import actions
 from ._commands.options import parser
-from ._course.handout import hand_out
-from ._formats.geojson import require_geographic
-from ._formats.result_json import faults, read_saved
-from .checking import total_cost
 from .errors import InputError
 
-# %% ../nbs/toolbox/cli.ipynb #8f30ef26
-def _say(message: object) -> None:
-    print(message, file=sys.stderr)
+# %% ../nbs/toolbox/cli.ipynb #0154d4bf
+_ACTIONS = {"solve": actions.solve, "check": actions.check, "book": actions.book}
 
 
-def _instance(args: argparse.Namespace) -> cm.Instance:
-    "The file or example that the user named, with any overrides."
-    keys = ["energy", "capacity", "matrix", "roads", "metric", "decimal", "encoding", "sheet"]
-    changes = {key: value for key in keys if (value := getattr(args, key)) is not None}
-    if args.instance is None or (
-        args.instance in cm.examples() and not os.path.isfile(args.instance)
-    ):
-        if for_files := changes.keys() - {"energy", "capacity"}:
-            raise InputError(f"--{min(for_files)} needs a file, not an example")
-        return cm.example(args.instance or "running").replace(**changes)
-    if not os.path.exists(as_path(args.instance)):
-        hint = valid.suggestion(args.instance, cm.examples())
-        examples = ", ".join(cm.examples())
-        raise InputError(
-            f"{args.instance}: no such file or example{hint}; the examples are {examples}"
-        )
-    return cm.load(args.instance, **changes)
-
-# %% ../nbs/toolbox/cli.ipynb #12d21901
-def _check_targets(args: argparse.Namespace, instance: cm.Instance) -> None:
-    inputs = {"instance": args.instance, "matrix": args.matrix, "road map": args.roads}
-    taken = {os.path.realpath(path): f"the {role}" for role, path in inputs.items() if path}
-    for option, path in [("--out", args.out), ("--plot", args.plot)]:
-        if path is None:
-            continue
-        if path.is_dir() or not path.parent.is_dir():
-            cause = "it is a folder" if path.is_dir() else f"there is no folder {path.parent}"
-            raise InputError(f"{option} {path}: cannot be written: {cause}")
-        if (other := taken.setdefault(os.path.realpath(path), option)) != option:
-            raise InputError(f"{option} {path}: that would overwrite {other}")
-    if args.out and args.out.suffix.lower() == ".geojson":
-        require_geographic(instance)
-    if args.out and args.out.suffix.lower() == ".xlsx":
-        optional("openpyxl", "xlsx", "an xlsx file")
-    if args.plot:
-        with valid.located(f"--plot {args.plot}"):
-            valid.one_of(
-                "picture type",
-                args.plot.suffix or ".png",
-                [".png", ".svg", ".pdf", ".jpg", ".jpeg"],
-            )
-
-
-def _save_picture(result: cm.Result, path: Path) -> None:
-    from cmdtsp_nb._pictures.battery import panels
-    from cmdtsp_nb._pictures.canvas import rendered
-
-    kind, shown = path.suffix[1:].lower() or "png", (result.instance, result.tours)
-    write_atomically(path, rendered(lambda page: result.plot(panels(page, *shown)), 130, kind))
-
-
-def _solve(args: argparse.Namespace) -> int:
-    _check_targets(args, instance := _instance(args))
-    keys = ["method", "solver", "time_limit", "gap", "seed", "iterations"]
-    options = {key: getattr(args, key) for key in keys}
-    result = cm.solve(instance, **options, progress=False if args.no_progress else None)
-    print(result.to_json() if args.json else result)
-    if args.remedies and result.tours is None:
-        _say(cm.remedies(instance, args.time_limit))
-    if args.out:
-        result.save(args.out)
-        _say(f"Saved {args.out}")
-    if args.plot:
-        _save_picture(result, args.plot)
-        _say(f"Saved {args.plot}")
-    return 1 if result.tours is None else 0
-
-# %% ../nbs/toolbox/cli.ipynb #c9691736
-def _check(args: argparse.Namespace) -> int:
-    instance = _instance(args)
-    with valid.located(args.result):
-        saved = read_saved(args.result)
-    if saved["tours"] is None:
-        print("The result has no tours.")
-        return 1
-    if wrong := faults(instance, saved):
-        print("\n".join(map(printable, wrong)))
-        return 1
-    print(f"All rules hold. The cost is {total_cost(instance, saved['tours']):.10g}.")
-    return 0
-
-# %% ../nbs/toolbox/cli.ipynb #2f4176e5
-def _book(args: argparse.Namespace) -> int:
-    written, kept = hand_out(args.folder, args.teacher, args.student)
-    _say(f"Copied {len(written)} notebooks to {args.folder}. Start with index.ipynb.")
-    for name in kept:
-        _say(f"Kept your changed {name}; for a fresh copy, rename it and run this again.")
-    if args.no_open:
-        return 0
-    if not find_spec("jupyterlab"):
-        _say(f'To read them, install JupyterLab: "{sys.executable}" -m pip install jupyterlab')
-        return 0
-    with subprocess.Popen(
-        [sys.executable, "-m", "jupyterlab", "index.ipynb"], cwd=args.folder
-    ) as lab:
-        while lab.poll() is None:
-            with suppress(KeyboardInterrupt):  # JupyterLab answers Ctrl-C itself
-                lab.wait()
-    return lab.returncode
-
-# %% ../nbs/toolbox/cli.ipynb #128697b7
 def main(argv: Sequence[str] | None = None) -> int:
     "Run the command line, and return its exit status."
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the console's code page
@@ -141,13 +28,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = parser().parse_args(argv)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _say(f"cmdtsp: note: {message}")
-            return {"solve": _solve, "check": _check, "book": _book}[args.command](args)
+            warnings.showwarning = lambda message, *_, **__: actions.say(f"cmdtsp: note: {message}")
+            return _ACTIONS[args.command](args)
     except InputError as error:
-        _say(f"cmdtsp: error: {printable(str(error))}")
+        actions.say(f"cmdtsp: error: {printable(str(error))}")
         return 2
     except KeyboardInterrupt:
-        _say("cmdtsp: interrupted")
+        actions.say("cmdtsp: interrupted")
         return 1
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -6,7 +6,7 @@ from importlib.metadata import version as installed
 from pathlib import Path
 from typing import Any
 
-from cmdtsp_nb._course.students_copy import students_copy
+from cmdtsp_nb._course.handout import students_copy
 
 project, release = "cmdtsp-nb", installed("cmdtsp-nb")
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx-mathjax-offline"]

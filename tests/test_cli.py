@@ -1,12 +1,14 @@
 import json
 import subprocess
 import sys
+from hashlib import sha256
 from pathlib import Path
 
 import pytest
 
 import cmdtsp_nb as cm
 from cmdtsp_nb import cli
+from cmdtsp_nb._commands import actions
 from cmdtsp_nb._course import handout
 
 
@@ -61,6 +63,21 @@ def test_no_tours_is_status_1(run):
     assert run("check relay result.json")[0] == 1
 
 
+def test_remedies_say_what_would_give_tours(run):
+    # The city is 5 from home and 1 beyond a closed station: 10 without a charge, 6 with one.
+    cm.Instance.from_points([(0, 0)], [(5, 0)], [(4, 0)], energy=6, capacity=0).save("far.json")
+    status, out, err = run("solve far.json --remedies --json")
+    assert (status, json.loads(out)["status"]) == (1, "infeasible")
+    assert err.splitlines() == [
+        "The least battery that works is 10 (proven).",
+        "The fewest extra charges that work are 1 at S1 (proven).",
+    ]
+    assert run("solve far.json")[2] == ""
+    for remedy in ("--energy 10", "--capacity 1"):
+        status, _, err = run(f"solve far.json --remedies {remedy}")
+        assert (status, err) == (0, "")
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -93,7 +110,78 @@ def test_book_updates_only_what_the_reader_has_not_touched(run, monkeypatch):
     assert (mine.read_text(), untouched.read_bytes()) == ("my work", newer["index.ipynb"])
 
 
+@pytest.fixture
+def edition(monkeypatch):
+    """Make the book consist of these notebooks."""
+
+    def edition(*names):
+        monkeypatch.setattr(handout, "_notebooks", lambda: dict.fromkeys(names, b'{"cells": []}'))
+
+    return edition
+
+
+def contents(folder):
+    return {path.relative_to(folder).as_posix() for path in Path(folder).rglob("[!.]*")}
+
+
+def test_book_removes_its_unchanged_copies_of_notebooks_that_are_gone(run, edition):
+    gone = ["old.ipynb", "deep/down/old.ipynb", "shared/old.ipynb"]
+    edition("index.ipynb", "changed.ipynb", "deleted.ipynb", *gone)
+    run("book here --no-open")
+    Path("here/changed.ipynb").write_text("my work")
+    Path("here/deleted.ipynb").unlink()
+    Path("here/shared/mine.ipynb").write_bytes(Path("here/old.ipynb").read_bytes())
+    Path("here/empty").mkdir()
+    edition("index.ipynb")
+    assert "Removed 3 unchanged notebooks" in run("book here --no-open")[2]
+    assert "Removed" not in run("book here --no-open")[2]
+    left = {"index.ipynb", "changed.ipynb", "shared", "shared/mine.ipynb", "empty"}
+    assert contents("here") == left
+    assert Path("here/changed.ipynb").read_text() == "my work"
+
+
+def test_book_keeps_a_teachers_masters_while_their_worksheets_exist(run, edition):
+    edition("exercises/1.ipynb", "exercises/2.ipynb")
+    run("book here --no-open --teacher")
+    everything = contents("here")
+    run("book here --no-open")
+    assert contents("here") == everything
+    edition("exercises/1.ipynb")
+    run("book here --no-open")
+    gone = {"exercises/2.ipynb", "source/2", "source/2/2.ipynb"}
+    assert everything - contents("here") == gone
+
+
+def test_book_removes_only_notebooks_inside_its_folder_whatever_the_record_says(run, edition):
+    edition("index.ipynb")
+    for folder in ("here", "elsewhere"):
+        Path(folder).mkdir()
+    files = [Path("elsewhere/a.ipynb"), Path("here/notes.txt"), Path("here/mine.ipynb")]
+    for file in files:
+        file.write_bytes(b"precious")
+    Path("here/door").symlink_to("../elsewhere")
+    Path("here/link.ipynb").symlink_to("mine.ipynb")
+    Path("here/loop.ipynb").symlink_to("loop.ipynb")
+    names = ["../elsewhere/a.ipynb", str(files[0].resolve()), "door/a.ipynb", "notes.txt"]
+    names += ["link.ipynb", "loop.ipynb", "../here/mine.ipynb", "", ".", "\0.ipynb", "a" * 5000]
+    record = dict.fromkeys(names, sha256(b"precious").hexdigest()) | {"mine.ipynb": None}
+    Path("here/.cmdtsp-book.json").write_text(json.dumps(record))
+    status, _, err = run("book here --no-open")
+    assert (status, "Removed" in err) == (0, False)
+    assert all(file.exists() for file in [*files, Path("here/link.ipynb")])
+
+
+@pytest.mark.parametrize("record", ['{"old.ipynb": "', "[[1, 2]]", "null"])
+def test_book_removes_nothing_on_a_damaged_record(run, edition, record):
+    edition("old.ipynb")
+    run("book here --no-open")
+    Path("here/.cmdtsp-book.json").write_text(record)
+    edition("index.ipynb")
+    assert run("book here --no-open")[0] == 0
+    assert contents("here") == {"old.ipynb", "index.ipynb"}
+
+
 def test_book_says_how_to_get_jupyterlab(run, monkeypatch):
-    monkeypatch.setattr(cli, "find_spec", lambda name: None)
+    monkeypatch.setattr(actions, "find_spec", lambda name: None)
     assert "pip install jupyterlab" in run("book")[2]
     assert Path("cmdtsp-book/index.ipynb").exists()

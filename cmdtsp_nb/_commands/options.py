@@ -12,14 +12,14 @@ import math
 import cmdtsp_nb as cm
 from .._base.files import as_path
 
-# %% ../../nbs/toolbox/commands/options.ipynb #f340d155
+# %% ../../nbs/toolbox/commands/options.ipynb #4658dcf0
 def _number(text: str) -> float:
     try:
         return math.inf if text.lower() in ("none", "unlimited") else float(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"expected a number, not {text!r}") from None
 
-
+# %% ../../nbs/toolbox/commands/options.ipynb #b0de3940
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser("cmdtsp", description="The constrained multiple-depot TSP.")
     top.add_argument("--version", action="version", version=f"%(prog)s {cm.__version__}")
