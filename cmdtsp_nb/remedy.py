@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Remedy', 'Remedies', 'remedies']
 
-# %% ../nbs/toolbox/remedy.ipynb #271eb80e
+# %% ../nbs/toolbox/remedy.ipynb #be410ea1
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, Context
@@ -16,11 +16,13 @@ import numpy as np
 
 from ._backends.milp import Settings
 from ._base.text import listing, printable
+from ._base.tolerances import LEAST_BATTERY
 from ._base.validation import Floats, require
 from ._exact.marked import Marked
 from ._exact.proof import prove
 from ._exact.relaxation import Row
 from ._exact.tree import FAMILIES
+from ._methods.auto import LARGE
 from ._methods.diagnosis import any_tours, overdrawn
 from ._search.scoreboard import Scoreboard, settings_from
 from .checking import Tours, walk_cost
@@ -39,7 +41,7 @@ class Remedy:
     def __repr__(self) -> str:
         return printable(f"{self.message} ({'proven' if self.proven else 'not proven'}).")
 
-# %% ../nbs/toolbox/remedy.ipynb #72a6b282
+# %% ../nbs/toolbox/remedy.ipynb #d022f64c
 def _none_works(change: str, proven: bool) -> Remedy:
     return Remedy(None, proven, None, f"No {change} {'works' if proven else 'was found to work'}")
 
@@ -57,26 +59,28 @@ def _least_energy(instance: Instance, settings: Settings) -> Remedy:
     board = any_tours(instance.replace(energy=None), settings.within(settings.seconds_left / 3))
     if board.tours is None:
         return _none_works("battery", board.settled)
-    works, fails, doubtful, turn = _longest_stretch(instance, board.tours), 0.0, 0.0, 0
-    while settings.seconds_left and max(fails, doubtful) < (just_below := works * (1 - 1e-6)):
+    works, turn = _longest_stretch(instance, board.tours), 0
+    fails = doubtful = 0.0  # proven not to work, and not seen to
+    while settings.seconds_left and max(fails, doubtful) < works * (1 - LEAST_BATTERY):
         turn += 1
-        energy = min((max(fails, doubtful) + works) / 2, just_below) if turn % 3 else just_below
-        board = any_tours(
-            instance.replace(energy=energy), settings.within(settings.seconds_left / 3)
-        )
+        middle, just_below = (max(fails, doubtful) + works) / 2, works * (1 - LEAST_BATTERY)
+        energy = min(middle, just_below) if turn % 3 else just_below
+        stage = settings.within(settings.seconds_left / 3)
+        board = any_tours(instance.replace(energy=energy), stage)
         if board.tours:
             works = _longest_stretch(instance, board.tours)
             doubtful = doubtful if doubtful < works else 0
+        elif board.settled:
+            fails = energy
         else:
-            fails, doubtful = (energy, doubtful) if board.settled else (fails, energy)
-    shown = Context(6, ROUND_CEILING).create_decimal(
-        repr(works * (1 - 1e-12))
-    )  # typed in, it works
+            doubtful = energy
+    # Rounded up, so that it works when it is typed in.
+    shown = Context(6, ROUND_CEILING).create_decimal(repr(works * (1 - 1e-12)))
     changed = instance.replace(energy=works or instance.energy)
     message = f"The least battery that works is {float(shown):.6g}"
-    return Remedy(works, fails >= works * (1 - 1e-6), changed, message)
+    return Remedy(works, fails >= works * (1 - LEAST_BATTERY), changed, message)
 
-# %% ../nbs/toolbox/remedy.ipynb #c3caeb97
+# %% ../nbs/toolbox/remedy.ipynb #7170dd47
 def _with_extra(instance: Instance, extra: dict[int, int]) -> Instance:
     return instance.replace(
         capacity=instance.capacity + [extra.get(s, 0) for s in instance.stations]
@@ -92,7 +96,7 @@ def _with_at_most(instance: Instance, most: int, settings: Settings) -> Scoreboa
         yield Row(-network.leaving[over].sum(axis=0), -most - limits[over].sum())
 
     board = Scoreboard(uncapped, "auto", replace(settings, gap=0.999), progress=False)
-    if len(instance.cost) <= 300:
+    if len(instance.cost) <= LARGE:
         prove(Marked(uncapped), board, settings.seconds_left, families=(*FAMILIES, budget))
     return board
 

@@ -18,14 +18,15 @@ from .errors import InputError
 from .instance import Instance
 from .result import Result
 
-# %% ../nbs/toolbox/solving.ipynb #d2b59c31
+# %% ../nbs/toolbox/solving.ipynb #8f02719a
 def _paper(board: Scoreboard) -> None:
-    from cmdtsp_nb.paper._solving import search
+    from cmdtsp_nb.paper._solving import Statement, search
     from cmdtsp_nb.paper.model import PaperModel
 
     model = PaperModel(board.instance)
     if _needs_search(board):
-        search(model, board)
+        book = Statement(model.objective, model.constraints)
+        search(model, book, book, board)
 
 
 def _compact(board: Scoreboard) -> None:
@@ -58,18 +59,18 @@ def _needs_search(board: Scoreboard) -> bool:
     if not board.instance.n_cities:
         board.offer([[a, a] for a in board.instance.depots])
         return False
-    board.message = obvious_cause(Network(board.instance))
-    board.prove(math.inf if board.message else None)
+    board.cause = obvious_cause(Network(board.instance))
+    board.prove(None if board.cause is None else math.inf)
     return not board.settled
 
 
 def _explained(method: Callable[[Scoreboard], None], board: Scoreboard) -> None:
     "Run a method. If it proves that there are no tours, spend a little longer on why."
     method(board)
-    if board.settled and board.tours is None and not board.message:
+    if board.status == "infeasible" and board.cause is None:
         from cmdtsp_nb._methods.diagnosis import what_binds
 
-        board.message = what_binds(board.instance, board.settings.within(10))
+        board.cause = what_binds(board.instance, board.settings.within(10))
 
 
 _METHODS: dict[str, Callable[[Scoreboard], None]] = {

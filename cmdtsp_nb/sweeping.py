@@ -44,7 +44,7 @@ class Sweep(Table):
 
         return plot_sweep(self, ax)
 
-# %% ../nbs/toolbox/sweeping.ipynb #3d4d06aa
+# %% ../nbs/toolbox/sweeping.ipynb #acce306b
 def _run(instance: Instance, changes: dict[str, float], options: dict[str, Any]) -> Result:
     options = {"progress": False} | options
     return solve(instance.replace(**changes), **options)
@@ -60,11 +60,11 @@ def _gather(jobs: list[Callable[[], Result]]) -> list[Result | str]:
             except Exception as error:
                 outcomes.append(f"{type(error).__name__}: {error}")
             else:
-                if result.message == "Interrupted.":
+                if result.interrupted:
                     break
     return outcomes
 
-
+# %% ../nbs/toolbox/sweeping.ipynb #6830d0b5
 def _submitted(executor: Executor, job: Callable[[], Result]) -> Future[Result]:
     try:
         return executor.submit(job)

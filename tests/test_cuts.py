@@ -2,28 +2,83 @@
 
 import subprocess
 import sys
-from itertools import pairwise
+from functools import cache
 
 import numpy as np
 import pytest
-from instances import assert_solved, awkward
+from instances import assert_solved, awkward, searched_optimum
 
 import cmdtsp_nb as cm
 from cmdtsp_nb._exact import tree
-from cmdtsp_nb._exact.marked import Marked
+from cmdtsp_nb._exact.marked import Marked, driven
 
 
-@pytest.mark.parametrize("seed", [s for s in range(36) if cm.exhaustive_search(awkward(s, 5))])
-def test_no_cut_cuts_off_valid_tours(seed):
-    instance, rng = awkward(seed, 5), np.random.default_rng(seed)
-    tours, network = cm.exhaustive_search(instance), Marked(instance)
-    x = np.zeros(len(network.cost))
-    np.add.at(x, [network.arc[i, j] for walk in tours for i, j in pairwise(walk) if i != j], 1)
-    x[network.marks] = x[network.there] * x[network.home]
-    points = rng.random((20, len(x))) * (rng.random((20, len(x))) < 0.3) / 2
-    rows = [row for point in points for family in tree.FAMILIES for row in family(network, point)]
-    assert rows
-    assert all(row.weights @ x >= row.least - 1e-9 for row in rows)
+def every_solution(network):
+    """The x of all valid tours: each salesman's walks are grown, and the checker picks."""
+    instance = network.instance
+
+    def walks(walk, left):
+        for j in np.flatnonzero(network.usable[walk[-1]]).tolist():
+            if j == walk[0]:
+                yield [*walk, j], left
+            elif j not in instance.depots and left[j]:
+                yield from walks([*walk, j], left - (np.arange(network.size) == j))
+
+    def plans(a, left):
+        if a == instance.n_depots:
+            yield from [] if left[network.is_city].any() else [[]]
+            return
+        for walk, rest in [([a, a], left), *walks([a], left)]:
+            if len(walk) == 3 and walk[1] in instance.stations:
+                continue  # to a station and straight back, which is never better than staying
+            yield from ([walk, *others] for others in plans(a + 1, rest))
+
+    valid = [tours for tours in plans(0, network.visits) if not cm.check(instance, tours)]
+    every = np.unique([driven(network, tours) for tours in valid], axis=0)
+    every[:, network.marks] = every[:, network.there] * every[:, network.home]
+    return every
+
+
+def tiny(seed):
+    """Seven nodes at most, so that all the tours can be listed."""
+    instance = awkward(seed, 5)
+    instance = instance.replace(capacity=np.minimum(instance.capacity, 2))
+    return instance if len(instance.cost) <= 7 and cm.exhaustive_search(instance) else None
+
+
+TINY = [instance for seed in range(50) if (instance := tiny(seed))]
+
+
+@pytest.mark.parametrize("family", tree.FAMILIES, ids=lambda family: family.__name__)
+def test_no_cut_cuts_off_any_valid_tours(family):
+    rng, binding = np.random.default_rng(0), 0
+    for network, every in solutions():
+        shape = 10, len(network.cost)
+        noise = rng.random(shape) * (rng.random(shape) < 0.3) / 2
+        halves = rng.choice([0, 0.25, 0.5], shape, p=[0.6, 0.2, 0.2])
+        for point in [*noise, *halves]:
+            for row in family(network, point):
+                slack = (every @ row.weights).min() - row.least
+                assert slack >= -1e-9
+                binding += slack < 0.01 and row.weights @ point < row.least - 0.01
+    assert binding >= 10  # rows that cut the point off and touch some tours
+
+
+@cache
+def solutions():
+    found = [(network, every_solution(network)) for network in map(Marked, TINY)]
+    for network, every in found:
+        assert (every @ network.cost).min() == pytest.approx(searched_optimum(network.instance))
+    assert sum(len(every) for _, every in found) > 1000
+    return found
+
+
+def test_auto_finds_tours_and_a_bound_above_300_nodes(monkeypatch):
+    monkeypatch.delattr("cmdtsp_nb._methods.auto.prove")  # no LP is tried at this size
+    instance = cm.Instance.random(4, 300, 40, energy=1, capacity=2, seed=1)
+    result = cm.solve(instance, gap=0.15)
+    assert result.status == "optimal" and 0 < result.bound < result.cost
+    assert cm.check(instance, result.tours) == []
 
 
 @pytest.mark.parametrize("seed", range(4))

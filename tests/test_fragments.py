@@ -8,7 +8,7 @@ from instances import assert_solved, awkward, extreme, searched_optimum
 
 import cmdtsp_nb as cm
 from cmdtsp_nb._backends.milp import Settings
-from cmdtsp_nb._exact import enumeration, pricing, tree
+from cmdtsp_nb._exact import enumeration, pricing, proof, tree
 from cmdtsp_nb._exact.marked import Marked
 from cmdtsp_nb._exact.proof import prove
 from cmdtsp_nb._search.scoreboard import Scoreboard
@@ -82,9 +82,29 @@ def test_nor_does_running_out_of_time_at_any_stage(steps, monkeypatch):
     board = Scoreboard(instance, "fragments", Settings(gap=1e-6))
     board.offer(worse)
     prove(Marked(instance), board, np.inf, fragments=True)
-    assert board.bound <= optimum * (1 + 1e-9)
+    least = 0.7 * optimum if steps >= 20 else 0
+    assert least <= board.bound <= optimum * (1 + 1e-9)
 
 
-def test_an_unlimited_battery_falls_back_on_arcs():
+def test_labels_at_their_cap_fall_back_on_arcs(monkeypatch):
+    instance, optimum, worse = hard()
+    monkeypatch.setattr(pricing, "MOST_LABELS", 1)
+    supplies, branch = [], proof.branch
+
+    def watched(search, bound):
+        supplies.append((search.lp.supply, search.families))
+        branch(search, bound)
+
+    monkeypatch.setattr(proof, "branch", watched)
+    board = Scoreboard(instance, "fragments", Settings(gap=1e-6))
+    board.offer(worse)
+    result = board.run(lambda _: prove(Marked(instance), board, np.inf, fragments=True))
+    assert_solved(instance, result, optimum)
+    [(supply, families)] = supplies
+    assert set(np.diff(supply.paths.indptr)) == {1, 3}  # single arcs, and marked trips
+    assert families == tree.FAMILIES  # the energy cuts are back
+
+
+def test_an_unlimited_battery_is_solved_by_fragments_too():
     instance = cm.Instance.random(2, 25, 2, energy=None, seed=1)
     assert_solved(instance, cm.solve(instance, "fragments"), cm.solve(instance).cost)

@@ -1,5 +1,6 @@
 """The notebooks, the package exported from them, and the wheel."""
 
+import ast
 import json
 import re
 import shutil
@@ -54,6 +55,43 @@ def test_a_chapter_reads_well_without_being_run(path):
     assert not [o for o in outputs if o["output_type"] == "error" or o.get("name") == "stderr"]
     prose = "".join(line for c in cells if c["cell_type"] == "markdown" for line in c["source"])
     assert all((path.parent / link).exists() for link in re.findall(r"\]\(([\w/]+\.ipynb)", prose))
+
+
+def code_cells(path):
+    cells = json.loads(path.read_bytes())["cells"]
+    return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+
+
+def imported(path):
+    """The dotted names of all that a notebook imports from the package."""
+    for node in (n for cell in code_cells(path) for n in ast.walk(ast.parse(cell))):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("cmdtsp_nb"):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+@pytest.mark.parametrize(
+    "path", [p for p in NOTEBOOKS if p.stem[:2].isdigit() and p.stem >= "12"], ids=lambda p: p.stem
+)
+def test_a_later_chapter_has_short_cells_and_public_names(path):
+    assert max(len(cell.splitlines()) for cell in code_cells(path)) <= 30
+    assert [name for name in imported(path) if "._" in name] == []
+
+
+def test_no_notebook_imports_anothers_private_name():
+    names = [name for path in NOTEBOOKS for name in imported(path)]
+    assert names and [name for name in names if name.rpartition(".")[2].startswith("_")] == []
+
+
+def test_every_toolbox_notebook_tests_something():
+    toolbox = [path for path in NOTEBOOKS if "toolbox" in path.parts]
+    testing = re.compile("assert |with refused")
+    examples = {p: [c for c in code_cells(p) if not c.startswith("#|")] for p in toolbox}
+    assert [name for name, cells in examples.items() if not testing.search("".join(cells))] == []
+
+
+def test_imports_run_one_way():
+    linter = shutil.which("lint-imports", path=Path(sys.executable).parent)
+    subprocess.run([linter, "--no-cache"], cwd=ROOT, check=True)
 
 
 def test_every_public_name_resolves():

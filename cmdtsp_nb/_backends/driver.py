@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Hear', 'GRACE', 'solver_name', 'solve_milp']
 
-# %% ../../nbs/toolbox/backends/driver.ipynb #97f2b500
+# %% ../../nbs/toolbox/backends/driver.ipynb #7e8ad79e
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -18,6 +18,7 @@ from .glpk import run_glpk
 from .highs import run_highs
 from .milp import Milp, Report, Settings, scaled
 from .worker import WorkerError, in_process, in_thread
+from .._base.tolerances import DOUBT, INSIDE_GAP, NO_ANSWER, RESOLUTION
 from .._base.validation import Floats, one_of
 from ..errors import InputError
 
@@ -26,7 +27,7 @@ Hear: TypeAlias = Callable[[Report], None]
 GRACE = 0.8  # seconds past the deadline in which a solver may still hand over its answer
 _SMALL = 60_000  # up to this many entries HiGHS looks at the clock often enough for a thread
 
-# %% ../../nbs/toolbox/backends/driver.ipynb #c0c66c56
+# %% ../../nbs/toolbox/backends/driver.ipynb #adf9657c
 def solver_name(solver: object) -> str:
     "CVXPY's name for an installed mixed-integer solver."
     name = solver.strip().upper() if isinstance(solver, str) else solver
@@ -51,44 +52,52 @@ def _launch(milp: Milp, settings: Settings, start: Floats | None, hear: Hear) ->
         job = partial(run, milp, settings, start)
         where(job, lambda report: hear(report or Report()), settings.deadline + GRACE)
     except WorkerError as error:
-        hear(Report(verdict="stopped", message=f"{settings.solver} failed: {error}"))
+        hear(Report(verdict="stopped", trouble=f"{settings.solver} failed: {error}"))
 
-# %% ../../nbs/toolbox/backends/driver.ipynb #2a6eb62f
+# %% ../../nbs/toolbox/backends/driver.ipynb #2fbcd009
 def _satisfies(milp: Milp, x: Floats) -> bool:
     excess = np.bincount(milp.rows, milp.values * x[milp.columns], len(milp.rhs)) - milp.rhs
-    return bool((np.where(milp.equal, abs(excess), excess) <= 0.01).all())
+    return bool((np.where(milp.equal, abs(excess), excess) <= NO_ANSWER).all())
 
 
+def _verified(milp: Milp, report: Report) -> Report:
+    "`report` with whole numbers made whole, and without an answer that is none."
+    if report.x is None:
+        return report
+    x = np.where(milp.integer, report.x.round(), report.x)
+    if not _satisfies(milp, x):
+        return Report(verdict="stopped" if report.verdict else None, trouble=report.trouble)
+    bound = report.bound
+    if report.verdict == "optimal" and bound is not None:
+        bound += float(milp.cost @ (x - report.x))  # rounding must not open a gap
+    return replace(report, x=x, bound=bound)
+
+# %% ../../nbs/toolbox/backends/driver.ipynb #a1243e8f
 def _solve_scaled(milp: Milp, settings: Settings, start: Floats | None, hear: Hear) -> Report:
     "One run of the solver, translated to and from tame numbers. Returns the last word."
     tame, units, cost_unit = scaled(milp)
     fixed = milp.high <= milp.low
-    offset, last = (
-        milp.offset + float(milp.cost[fixed] @ milp.low[fixed]),
-        Report(verdict="stopped"),
-    )
+    offset = milp.offset + float(milp.cost[fixed] @ milp.low[fixed])
+    last = Report(verdict="stopped")
 
     def translate(report: Report) -> None:
         nonlocal last
-        x, bound, verdict = report.x, report.bound, report.verdict
-        if x is not None:
-            raw, x = x, np.where(milp.integer, x.round(), x)
-            if verdict == "optimal" and bound is not None:  # rounding must not open a gap
-                bound += float(tame.cost @ (x - raw))
-            if not _satisfies(tame, x):
-                x, bound, verdict = None, None, verdict and "stopped"
+        report = _verified(tame, report)
+        x = None if report.x is None else report.x * units
+        bound = None
+        if report.bound is not None and np.isfinite(report.bound):
+            bound = float(report.bound * cost_unit + offset)
+        verdict = report.verdict
         if verdict == "unbounded" and _floor(milp) > -np.inf:
             verdict = "infeasible"  # solvers say "unbounded or infeasible" when presolve decides
-        bound = (
-            float(bound * cost_unit + offset) if bound is not None and np.isfinite(bound) else None
-        )
-        report = Report(None if x is None else x * units, bound, verdict, report.message)
-        last = replace(report if verdict else last, x=last.x if x is None else report.x)
-        hear(replace(report, verdict=None))
+        if x is not None:
+            last = replace(last, x=x)
+        if verdict:
+            last = Report(last.x, bound, verdict, report.trouble)
+        hear(Report(x, bound, None, report.trouble))
 
     if settings.seconds_left:
-        # A hair inside the gap, so that rounding cannot carry a finished proof outside it.
-        inner = replace(settings, gap=0.999 * settings.gap)
+        inner = replace(settings, gap=INSIDE_GAP * settings.gap)
         _launch(tame, inner, None if start is None else start / units, translate)
     return last
 
@@ -98,16 +107,17 @@ def _floor(milp: Milp) -> float:
     priced = milp.cost != 0
     return float(milp.cost[priced] @ np.where(milp.cost > 0, milp.low, milp.high)[priced])
 
-# %% ../../nbs/toolbox/backends/driver.ipynb #0e56935d
+# %% ../../nbs/toolbox/backends/driver.ipynb #e07164bb
 def _resolution(milp: Milp) -> float:
     "The objective value below which the solver's tolerances could matter."
     plain_sum = (milp.cost >= 0).all() and (milp.low[milp.cost > 0] >= 0).all() and not milp.offset
-    return float(milp.cost[milp.integer & (milp.high > 0)].max(initial=0)) / 10 * bool(plain_sum)
+    dearest = float(milp.cost[milp.integer & (milp.high > 0)].max(initial=0))
+    return RESOLUTION * dearest if plain_sum else 0.0
 
 
 def _hear_cautiously(hear: Hear, resolution: float, report: Report) -> None:
     if report.bound is not None and resolution and report.bound < resolution:
-        report = replace(report, bound=max(0.0, report.bound - resolution / 1e5))
+        report = replace(report, bound=max(0.0, report.bound - resolution * DOUBT))
     hear(report)
 
 

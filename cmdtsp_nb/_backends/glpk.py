@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['run_glpk']
 
-# %% ../../nbs/toolbox/backends/glpk.ipynb #a9cd774a
+# %% ../../nbs/toolbox/backends/glpk.ipynb #9f087a46
 import time
 from threading import Event
 from typing import Any
@@ -14,6 +14,7 @@ import numpy as np
 
 from .milp import Milp, Report, Settings
 from .worker import Send
+from .._base.tolerances import FEASIBLE, GLPK_OBJECTIVE
 from .._base.validation import Bools, Floats
 
 # %% ../../nbs/toolbox/backends/glpk.ipynb #5311b659
@@ -39,16 +40,15 @@ def _arguments(milp: Milp) -> list[Any]:
     inequalities = part(~equal & np.isfinite(rhs), *system)
     return [matrix(milp.cost), *inequalities, *part(equal, *system), *whole]
 
-# %% ../../nbs/toolbox/backends/glpk.ipynb #92ba6d15
+# %% ../../nbs/toolbox/backends/glpk.ipynb #c6c5be14
 def run_glpk(milp: Milp, settings: Settings, start: Floats | None, send: Send, stop: Event) -> None:
     "Solve `milp`. GLPK takes no start."
     from cvxopt import glpk
 
     arguments, began = _arguments(milp), time.monotonic()
     seconds = min(settings.seconds_left, 2e6)
-    options = {"msg_lev": "GLP_MSG_OFF", "tm_lim": int(1000 * seconds) + 1, "tol_int": 1e-7}
-    # By default GLPK skips answers that are better by under 1e-7, which makes its bound false.
-    options |= {"tol_obj": 1e-11, "mip_gap": float(settings.gap)}
+    options = {"msg_lev": "GLP_MSG_OFF", "tm_lim": int(1000 * seconds) + 1, "tol_int": FEASIBLE}
+    options |= {"tol_obj": GLPK_OBJECTIVE, "mip_gap": float(settings.gap)}
     status, values = glpk.ilp(*arguments, options=options)
     if status in ("optimal", "feasible"):
         x = np.array(values).ravel()

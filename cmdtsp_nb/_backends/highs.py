@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['set_options', 'loaded', 'run_highs']
 
-# %% ../../nbs/toolbox/backends/highs.ipynb #fc051620
+# %% ../../nbs/toolbox/backends/highs.ipynb #525676f0
 import time
 from collections.abc import Sequence
 from threading import Event
@@ -16,6 +16,7 @@ import numpy as np
 
 from .milp import Milp, Report, Settings, Verdict
 from .worker import Send
+from .._base.tolerances import FEASIBLE
 from .._base.validation import Floats
 
 # %% ../../nbs/toolbox/backends/highs.ipynb #629cf45e
@@ -43,7 +44,7 @@ def loaded(milp: Milp, columns: Sequence[str] = (), rows: Sequence[str] = ()) ->
         raise RuntimeError("HiGHS refused the model")
     return highs
 
-# %% ../../nbs/toolbox/backends/highs.ipynb #f49542b4
+# %% ../../nbs/toolbox/backends/highs.ipynb #84034842
 _VERDICTS: dict[Any, Verdict] = {
     highspy.HighsModelStatus.kOptimal: "optimal",
     highspy.HighsModelStatus.kInfeasible: "infeasible",
@@ -71,8 +72,9 @@ def _final_report(highs: highspy.Highs, milp: Milp) -> Report:
         return Report(x, info.objective_function_value if exact else info.mip_dual_bound, verdict)
     if status == highspy.HighsModelStatus.kTimeLimit:
         return Report(x, info.mip_dual_bound if milp.integer.any() else None, verdict)
-    message = f"HiGHS stopped: {highs.modelStatusToString(status)}." if verdict == "stopped" else ""
-    return Report(x, verdict=verdict, message=message)
+    if verdict == "stopped":
+        return Report(x, None, verdict, f"HiGHS stopped: {highs.modelStatusToString(status)}.")
+    return Report(x, verdict=verdict)
 
 
 def run_highs(
@@ -96,7 +98,9 @@ def run_highs(
     set_options(
         highs, threads=1, random_seed=settings.seed % 2**31, time_limit=settings.seconds_left
     )
-    set_options(highs, mip_rel_gap=settings.gap, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-7)
+    set_options(
+        highs, mip_rel_gap=settings.gap, mip_abs_gap=0.0, mip_feasibility_tolerance=FEASIBLE
+    )
     set_options(highs, **_TUNING)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)

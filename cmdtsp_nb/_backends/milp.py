@@ -5,18 +5,19 @@
 # %% auto #0
 __all__ = ['Verdict', 'Milp', 'Settings', 'Report', 'scaled', 'battery_shares']
 
-# %% ../../nbs/toolbox/backends/milp.ipynb #6a6fcb32
+# %% ../../nbs/toolbox/backends/milp.ipynb #230a4257
 import time
 from dataclasses import dataclass, replace
 from typing import Literal, Self, TypeAlias
 
 import numpy as np
 
+from .._base.tolerances import BATTERY_PARTS, DEAREST_COST, NEGLIGIBLE
 from .._base.validation import Bools, Floats, Ints
 
 Verdict: TypeAlias = Literal["optimal", "infeasible", "unbounded", "stopped"]
 
-# %% ../../nbs/toolbox/backends/milp.ipynb #ede9971b
+# %% ../../nbs/toolbox/backends/milp.ipynb #ea97acd4
 @dataclass(frozen=True)
 class Milp:
     "Minimise cost·x + offset, with A x = rhs where `equal`, A x ≤ rhs elsewhere, low ≤ x ≤ high."
@@ -31,6 +32,13 @@ class Milp:
     high: Floats
     integer: Bools
     offset: float = 0.0
+
+    @classmethod
+    def one_of(cls, cost: Floats) -> Self:
+        "The smallest program to try a solver on: choose exactly one of these costs."
+        ones = np.ones(len(cost))
+        entries = np.zeros(len(cost), np.int64), np.arange(len(cost)), ones
+        return cls(cost, *entries, np.ones(1), np.ones(1, bool), 0 * ones, ones, ones > 0)
 
 
 @dataclass(frozen=True)
@@ -58,9 +66,9 @@ class Report:
     x: Floats | None = None
     bound: float | None = None
     verdict: Verdict | None = None
-    message: str = ""
+    trouble: str | None = None  # why it stopped, if not for the time
 
-# %% ../../nbs/toolbox/backends/milp.ipynb #08b2a89c
+# %% ../../nbs/toolbox/backends/milp.ipynb #3fadb4c5
 def _power_of_two(sizes: Floats) -> Floats:
     "The power of two at or just below each size; 1 for 0."
     return np.where(sizes > 0, np.ldexp(0.5, np.frexp(sizes)[1]), 1.0)
@@ -92,8 +100,8 @@ def scaled(milp: Milp) -> tuple[Milp, Floats, float]:
     values, cost = milp.values * units[milp.columns], milp.cost * units * (milp.high > milp.low)
     row_units = _power_of_two(_largest_in_row(milp, values))
     values = values / row_units[milp.rows]
-    cost_unit = float(_power_of_two(abs(cost).max(initial=0))) / 4096
-    kept = abs(values) > 1e-9  # smaller entries only unsettle the simplex method
+    cost_unit = float(_power_of_two(abs(cost).max(initial=0))) / DEAREST_COST
+    kept = abs(values) > NEGLIGIBLE
     tame = replace(
         milp,
         cost=cost / cost_unit,
@@ -107,8 +115,8 @@ def scaled(milp: Milp) -> tuple[Milp, Floats, float]:
     )
     return tame, units, cost_unit
 
-# %% ../../nbs/toolbox/backends/milp.ipynb #f5715c37
+# %% ../../nbs/toolbox/backends/milp.ipynb #9fac5361
 def battery_shares(cost: Floats, energy: float) -> Floats:
     "Each cost in batteries, rounded down to what a solver can see. 2 stands for any more."
-    steps = 2.0**16
-    return np.asarray(np.floor(np.minimum(cost, 2 * energy) / energy * steps) / steps)
+    shares = np.minimum(cost, 2 * energy) / energy
+    return np.asarray(np.floor(shares * BATTERY_PARTS) / BATTERY_PARTS)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Indices', 'write_model']
 
-# %% ../../nbs/toolbox/backends/model_files.ipynb #1d313adc
+# %% ../../nbs/toolbox/backends/model_files.ipynb #2a5b6615
 import re
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
@@ -19,9 +19,8 @@ from .problems import checked_problem, compile_problem
 from .._base import validation as valid
 from .._base.files import FileName, as_path, write_atomically
 
-Indices = Callable[
-    [cp.Variable, tuple[int, ...]], Iterable[int]
-]  # a variable's entry, as the maths numbers it
+# For a variable and one of its entries, the indices that the maths gives that entry.
+Indices = Callable[[cp.Variable, tuple[int, ...]], Iterable[int]]
 
 # %% ../../nbs/toolbox/backends/model_files.ipynb #add352c2
 def _unique(names: list[str]) -> list[str]:

@@ -18,7 +18,7 @@ from .milp import Milp, Report, Settings
 from .worker import Send
 from .._base.validation import Floats
 
-# %% ../../nbs/toolbox/backends/others.ipynb #beea2a97
+# %% ../../nbs/toolbox/backends/others.ipynb #5c7e90c0
 def _options(settings: Settings) -> dict[str, Any] | None:
     seconds, gap = min(settings.seconds_left, 1e8) + 0.01, settings.gap
     known: dict[str, dict[str, Any]] = {
@@ -48,13 +48,13 @@ def run_other(
         with warnings.catch_warnings(action="ignore"):
             problem.solve(solver=settings.solver, **options or {})
     except Exception as error:  # a licence, a size limit: each solver has its own exceptions
-        reason = f"{settings.solver} stopped: {error}" if settings.seconds_left else ""
-        return send(Report(verdict="stopped", message=reason))
+        reason = f"{settings.solver} stopped: {error}" if settings.seconds_left else None
+        return send(Report(verdict="stopped", trouble=reason))
     if problem.status == cp.OPTIMAL and options:
         send(Report(x.value, problem.value - settings.gap * abs(problem.value), "optimal"))
     elif problem.status == cp.OPTIMAL:
         reason = f"The gap that {settings.solver} works to is not known, so no proof is claimed."
-        send(Report(x.value, verdict="stopped", message=reason))
+        send(Report(x.value, verdict="stopped", trouble=reason))
     elif problem.status == cp.INFEASIBLE:
         send(Report(verdict="infeasible"))
     elif problem.status in (cp.UNBOUNDED, "infeasible_or_unbounded"):

@@ -68,7 +68,7 @@ def compile_problem(problem: cp.Problem) -> tuple[Milp, Columns]:
     columns = {v.id: slice(starts[v.id], starts[v.id] + v.size) for v in program.variables}
     return Milp(data["c"], *entries, data["b"], equal, low, high, integer, offset), columns
 
-# %% ../../nbs/toolbox/backends/problems.ipynb #c7321f73
+# %% ../../nbs/toolbox/backends/problems.ipynb #4033bd04
 def _compile_job(problem: cp.Problem, next_id: int, send: Send, stop: Event) -> None:
     ID_COUNTER.count = next_id  # or new objects here would reuse the ids of the parent's
     send(compile_problem(problem))
@@ -115,8 +115,6 @@ def lp_bound(objective: cp.Minimize, rows: Iterable[cp.Constraint]) -> float:
     bounds: list[float | None] = []
     relaxed = replace(milp, integer=np.zeros_like(milp.integer))
     last = solve_milp(relaxed, Settings(), lambda report: bounds.append(report.bound))
-    return (
-        np.inf
-        if last.verdict == "infeasible"
-        else max(b for b in [-np.inf, *bounds] if b is not None)
-    )
+    if last.verdict == "infeasible":
+        return np.inf
+    return max((bound for bound in bounds if bound is not None), default=-np.inf)

@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['USEFUL', 'Offer', 'Supply', 'Pool']
 
-# %% ../../nbs/toolbox/exact/columns.ipynb #f9041df6
+# %% ../../nbs/toolbox/exact/columns.ipynb #6d57cdae
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol, Self
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, vstack
@@ -17,7 +17,7 @@ from .marked import Marked
 
 USEFUL = -1e-6  # a reduced cost below this is more than the solver's rounding
 
-# %% ../../nbs/toolbox/exact/columns.ipynb #8867220f
+# %% ../../nbs/toolbox/exact/columns.ipynb #2093136c
 class Offer(NamedTuple):
     "A supply's answer to a price on each arc."
 
@@ -53,7 +53,7 @@ class Pool:
         arcs = eye_array(len(network.cost) - len(network.marks), len(network.cost), format="csr")
         return cls.of_trips(network).plus(arcs, network.tail[: arcs.shape[0]])
 
-    def plus(self, paths: Any, first: Ints) -> Self:
+    def plus(self, paths: csr_array, first: Ints) -> Self:
         joined = vstack([paths, self.paths], format="csr")
         return type(self)(joined, np.r_[first, self.first], self.size)
 

@@ -5,55 +5,54 @@
 # %% auto #0
 __all__ = ['Goal']
 
-# %% ../../nbs/toolbox/exact/goal.ipynb #99a7c346
+# %% ../../nbs/toolbox/exact/goal.ipynb #6c11b71f
 import math
-from typing import Any
 
 import numpy as np
 
+from .._base import tolerances
 from .._base.validation import Floats
 from .._search.causes import total_range
 from .._search.network import Network
 from .._search.scoreboard import Scoreboard
 
-# %% ../../nbs/toolbox/exact/goal.ipynb #b5be40b2
+# %% ../../nbs/toolbox/exact/goal.ipynb #5eaea915
 def _step(cost: Floats) -> float:
     "The largest of 1, 0.1, … 0.0001 of which every cost is a multiple, or 0."
     for step in 10.0 ** -np.arange(5):
-        if (abs(cost / step - np.round(cost / step)) <= 1e-12 * cost / step).all():
+        if (abs(cost / step - np.round(cost / step)) <= tolerances.MULTIPLE * cost / step).all():
             return float(step)
     return 0.0
 
-# %% ../../nbs/toolbox/exact/goal.ipynb #51ad72c5
+# %% ../../nbs/toolbox/exact/goal.ipynb #f14465ed
 class Goal:
     "What a search on `network` has to prove, given the tours on `board`."
 
     def __init__(self, network: Network, board: Scoreboard) -> None:
         self.board, self.step = board, _step(network.cost)
-        self.most = (
-            min(1.01 * float(network.visits @ network.dearest), total_range(network.instance))
-            or 1.0
-        )
+        dearest_tours = tolerances.ABOVE_ANY * float(network.visits @ network.dearest)
+        self.most = min(dearest_tours, total_range(network.instance)) or 1.0
 
     @property
     def ceiling(self) -> float:
         "Only tours that cost less than this matter."
         return min(self.board.cost, self.most) or 1.0
 
-    def lifted(self, bound: Any) -> Any:
+    def lifted(self, bound: float) -> float:
         "The most that `bound` proves."
         if self.step:
-            steps = np.maximum(bound, 0) / self.step
-            bound = np.maximum(bound, np.ceil(steps * (1 - 1e-11) - 1e-6) * self.step)
-        return np.where(bound >= self.most, math.inf, bound)[()]
+            steps = max(bound, 0) / self.step * (1 - tolerances.LIFT_SHARE) - tolerances.LIFT_STEPS
+            bound = max(bound, float(np.ceil(steps)) * self.step)
+        return math.inf if bound >= self.most else bound
 
     def met(self, bound: float) -> bool:
         "Does `bound` leave no room for tours that are better by more than the gap?"
-        gap = max(0.999 * self.board.settings.gap, 5e-10)
-        return bool(self.lifted(bound) >= self.board.cost * (1 - gap))
+        gap = max(tolerances.INSIDE_GAP * self.board.settings.gap, tolerances.LEAST_GAP)
+        return self.lifted(bound) >= self.board.cost * (1 - gap)
 
     def room(self, bound: float) -> float:
         "How far above `bound` any better tours lie, at most."
-        return (
-            self.ceiling * (1 + 1e-10) - 0.999 * self.step * (self.board.tours is not None) - bound
-        )
+        dearest = self.ceiling * (1 + tolerances.ROOM_SLACK)
+        if self.board.tours is not None:
+            dearest -= tolerances.NEARLY_A_STEP * self.step
+        return dearest - bound

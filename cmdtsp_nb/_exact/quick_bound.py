@@ -5,14 +5,13 @@
 # %% auto #0
 __all__ = ['quick_bound']
 
-# %% ../../nbs/toolbox/exact/quick_bound.ipynb #1600bcf8
-from typing import Any
-
+# %% ../../nbs/toolbox/exact/quick_bound.ipynb #fad63d91
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from .._base.metrics import METRICS
+from .._base.tolerances import TREE_ROUNDING
 from .._base.validation import Floats, Ints
 from .._search.scoreboard import Scoreboard
 from ..instance import Instance
@@ -51,7 +50,7 @@ def _in_and_out(legs: Floats) -> float:
         np.minimum(entering, row - paid, out=entering)
     return float(leaving.sum() + entering[1:].sum())
 
-# %% ../../nbs/toolbox/exact/quick_bound.ipynb #ec0498bf
+# %% ../../nbs/toolbox/exact/quick_bound.ipynb #4791e522
 def _tree(legs: Floats, tolls: Floats) -> Ints:
     "Each city's parent in the shortest spanning tree, by Prim's algorithm."
     nearest, parent, barred = legs[0] + tolls, np.zeros(len(legs), np.int64), tolls.copy()
@@ -65,16 +64,16 @@ def _tree(legs: Floats, tolls: Floats) -> Ints:
     return parent[1:]
 
 
-def _value(legs: Floats, tolls: Floats, u: Any, v: Any, m: int) -> tuple[float, Any]:
+def _value(legs: Floats, tolls: Floats, u: Ints, v: Ints, m: int) -> tuple[float, Floats]:
     "The bound from the tree u–v and the best legs home, and each city's legs beyond two."
     homeward = legs[0] + tolls
     last = np.argsort(homeward)[:m]
     last = last[: max(1, (homeward[last] < 0).sum())]
-    surplus = np.bincount(np.r_[u, v, last], minlength=len(legs)) - 2.0
+    surplus = np.bincount(np.r_[u, v, last], minlength=len(legs)).astype(float) - 2
     surplus[0] = 0
     return float(legs[u, v].sum() + legs[0, last].sum() + tolls @ surplus), surplus
 
-# %% ../../nbs/toolbox/exact/quick_bound.ipynb #7f7b5d79
+# %% ../../nbs/toolbox/exact/quick_bound.ipynb #a300931f
 def _tuned(legs: Floats, tolls: Floats, u: Ints, v: Ints, m: int, steps: Floats) -> Floats:
     best, most, heading = tolls, -np.inf, np.zeros(len(legs))
     for step in steps:
@@ -82,7 +81,7 @@ def _tuned(legs: Floats, tolls: Floats, u: Ints, v: Ints, m: int, steps: Floats)
         weights += 1e-3 * abs(step) - weights.min()  # SciPy takes 0 for no edge
         ends = u.astype(np.int32), v.astype(np.int32)
         tree = minimum_spanning_tree(csr_array((weights, ends), legs.shape)).tocoo()
-        value, surplus = _value(legs, tolls, tree.row, tree.col, m)
+        value, surplus = _value(legs, tolls, tree.row.astype(int), tree.col.astype(int), m)
         best, most = (tolls, value) if value > most else (best, most)
         heading = 0.6 * surplus + 0.4 * heading
         tolls = tolls + step * heading
@@ -96,7 +95,7 @@ def quick_bound(board: Scoreboard, seconds: float) -> None:
     cities = np.arange(1, size := len(legs))
     if not np.isfinite(legs[1:].min(axis=1)).all() or (bound := _in_and_out(legs)) == np.inf:
         return
-    board.prove(bound * (1 - 1e-12))
+    board.prove(bound * (1 - TREE_ROUNDING))
     for first in range(0, size, 256):
         block = slice(first, first + 256)
         legs[block] = np.minimum(legs[block], legs[:, block].T)
@@ -110,7 +109,7 @@ def quick_bound(board: Scoreboard, seconds: float) -> None:
         bound = _value(legs, tolls, cities, parent, m)[0]
         if not 0 < bound < np.inf:
             return
-        board.prove(bound - 1e-12 * (bound + abs(tolls).sum()))
+        board.prove(bound - TREE_ROUNDING * (bound + abs(tolls).sum()))
         pairs = np.union1d(pairs, cities * size + parent)
         u, v = np.divmod(pairs, size)
         steps = 0.15 * bound / size * 0.6 ** np.linspace(stage, stage + 1, 20)

@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['Row', 'Program', 'Relaxation']
 
-# %% ../../nbs/toolbox/exact/relaxation.ipynb #6df55750
-from collections.abc import Collection, Sequence
+# %% ../../nbs/toolbox/exact/relaxation.ipynb #eb5b3a9d
+from collections.abc import Collection, Hashable, Sequence
 from typing import Any, NamedTuple
 
 import highspy
@@ -14,38 +14,43 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from .._backends.highs import set_options
+from .._base.tolerances import ABOVE_ANY, DUAL_ROUNDING
 from .._base.validation import Bools, Floats
 from .columns import Supply
 from .._search.network import Network
 
-# %% ../../nbs/toolbox/exact/relaxation.ipynb #794863c3
+# %% ../../nbs/toolbox/exact/relaxation.ipynb #bb437c4c
 class Row(NamedTuple):
     "Over the arcs, `weights @ x >= least`. A row with a `name` is a decision, and not a cut."
 
-    weights: Any
+    weights: Floats
     least: float
-    name: Any = None
+    name: Hashable = None
 
 
 def _entries(matrix: Any) -> tuple[Any, ...]:
     return matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
 
-# %% ../../nbs/toolbox/exact/relaxation.ipynb #415d5ced
+# %% ../../nbs/toolbox/exact/relaxation.ipynb #cd1618bd
+_CEILING = 1e4  # costs are scaled to make it this, so that HiGHS's tolerances always mean the same
+_USELESS = 100 * _CEILING  # dearer arcs are no more useless, and a lower cost keeps a bound true
+
+
 class Program:
     "The rows and columns, here and in HiGHS. It starts with the rows on degrees."
 
     def __init__(self, network: Network, ceiling: float) -> None:
         self.network, self.ceiling = network, ceiling
-        self.unit = ceiling / 1e4  # costs are counted in this, so that tolerances mean the same
-        self.cost = np.minimum(network.cost / self.unit, 1e6)  # dearer arcs are as useless
+        self.unit = ceiling / _CEILING
+        self.cost = np.minimum(network.cost / self.unit, _USELESS)
         self.highs = highspy.Highs()
         set_options(self.highs, output_flag=False, presolve="off", simplex_strategy=0)
         set_options(self.highs, simplex_dual_edge_weight_strategy=1)  # Devex starts up cheaply
-        self.highs.addCol(1.01e4, 0, np.inf, 0, np.zeros(0, np.int32), np.zeros(0))
+        self.highs.addCol(ABOVE_ANY * _CEILING, 0, np.inf, 0, np.zeros(0, np.int32), np.zeros(0))
         self.rows, self.paths = (csr_array((0, len(self.cost))) for _ in range(2))
         self.least, self.equal, self.idle = np.zeros(0), np.zeros(0, bool), np.zeros(0)
-        self.names: list[Any] = []
-        self.off: set[Any] = set()  # the decisions that are not in force
+        self.names: list[Hashable] = []
+        self.off: set[Hashable] = set()  # the decisions that are not in force
         city, out = network.is_city, network.leaving
         self._append(out[city], np.ones(city.sum()), True)
         self._append(network.entering[city], np.ones(city.sum()), True)
@@ -53,7 +58,9 @@ class Program:
         self._append(-out[~city], -network.visits[~city], False)
         self.fixed = len(self.least)
 
-    def _append(self, rows: Any, least: Floats, equal: bool, names: Sequence[Any] = ()) -> None:
+    def _append(
+        self, rows: csr_array, least: Floats, equal: bool, names: Sequence[Hashable] = ()
+    ) -> None:
         block = csr_array(np.c_[least, (self.paths @ rows.T).T.toarray()])
         self.highs.addRows(len(least), least, least + (0 if equal else np.inf), *_entries(block))
         self.rows = vstack([self.rows, rows], format="csr")
@@ -72,14 +79,17 @@ class Program:
         self.highs.addCols(count, paths @ self.cost, *bounds, *_entries(block))
         self.paths = vstack([self.paths, paths], format="csr")
 
-    def decide(self, names: Collection[Any]) -> None:
+    def decide(self, names: Collection[Hashable]) -> None:
         "Put these decisions in force, and no others."
         for k, name in enumerate(self.names):
-            if name is not None and (name in names) == (name in self.off):
-                self.off ^= {name}
-                self.highs.changeRowBounds(
-                    k, -np.inf if name in self.off else self.least[k], np.inf
-                )
+            if name is None:  # a cut, which always holds
+                continue
+            if name in names and name in self.off:
+                self.off.remove(name)
+                self.highs.changeRowBounds(k, self.least[k], np.inf)
+            elif name not in names and name not in self.off:
+                self.off.add(name)
+                self.highs.changeRowBounds(k, -np.inf, np.inf)
 
     def drop(self, rows: Bools, columns: Bools) -> None:
         if rows.any():
@@ -92,7 +102,7 @@ class Program:
             self.highs.deleteCols(int(columns.sum()), np.flatnonzero(columns).astype(np.int32) + 1)
             self.paths = self.paths[~columns]
 
-# %% ../../nbs/toolbox/exact/relaxation.ipynb #e5b94da9
+# %% ../../nbs/toolbox/exact/relaxation.ipynb #01643413
 class Relaxation(Program):
     "After `step`, `x` is how much each arc is driven, and `bound` is proven by the `prices`."
 
@@ -127,8 +137,10 @@ class Relaxation(Program):
         self.x = np.asarray(self.paths.T @ self.shares, float)
         self.prices = self.cost - duals @ self.rows
         paths, least = self.supply.offer(self.prices)
-        sure = -np.inf if least is None else duals @ self.least + self.network.visits @ least
-        self.bound = float(sure - 1e-14 * abs(duals) @ abs(self.least)) * self.unit
+        self.bound = -np.inf
+        if least is not None:
+            total = duals @ self.least + self.network.visits @ least
+            self.bound = float(total - DUAL_ROUNDING * abs(duals) @ abs(self.least)) * self.unit
         if more := paths.shape[0] > 0 and not (stuck and self.just_added):
             self.add_columns(paths)
         self.just_added = more

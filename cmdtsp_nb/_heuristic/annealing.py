@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Round']
 
-# %% ../../nbs/toolbox/heuristic/annealing.ipynb #5e2a65e2
+# %% ../../nbs/toolbox/heuristic/annealing.ipynb #301e0582
 import numpy as np
 
 from .._base.tolerances import SAME_COST
@@ -13,14 +13,19 @@ from .._base.validation import Bools, Floats, Ints
 from . import tuning
 from .lookup import Lookup
 from .moves import move, random_below, recreate
-from .plan import Plan, copy_plan, empty_plan, replan, total
+from cmdtsp_nb._heuristic.plan import (
+    COST,
+    DETOURS,
+    SHORTFALL,
+    Plan,
+    copy_plan,
+    empty_plan,
+    replan,
+    total,
+)
 from .rings import Rings
 from .._search.compiling import compilable, compiled
 from ..instance import Instance
-
-# isort: split
-# nbdev leaves a wrapped import absolute, which would hide it from the key of the stored code.
-from .plan import COST, DETOURS, SHORTFALL
 
 # %% ../../nbs/toolbox/heuristic/annealing.ipynb #f6b3831e
 @compilable

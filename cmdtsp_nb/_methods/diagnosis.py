@@ -18,7 +18,7 @@ from .._search.scoreboard import Scoreboard
 from ..checking import Tours
 from ..instance import Instance
 
-# %% ../../nbs/toolbox/methods/diagnosis.ipynb #ae4fb61f
+# %% ../../nbs/toolbox/methods/diagnosis.ipynb #2a8dc0fc
 def any_tours(instance: Instance, settings: Settings, gap: float = 0.999) -> Scoreboard:
     "A search that is content with the first tours within `gap`."
     board = Scoreboard(instance, "auto", replace(settings, solver="HIGHS", gap=gap), progress=False)
@@ -38,7 +38,7 @@ def overdrawn(instance: Instance, tours: Tours) -> dict[int, int]:
     return {s: int(visits[s] - limit) for s, limit in limits if visits[s] > limit}
 
 
-def what_binds(instance: Instance, settings: Settings) -> str:
+def what_binds(instance: Instance, settings: Settings) -> str | None:
     "Why an infeasible instance has no tours, as far as the time allows."
     uncapped = instance.replace(capacity=None)
     board = any_tours(uncapped, settings, gap=0.1)
@@ -58,4 +58,4 @@ def what_binds(instance: Instance, settings: Settings) -> str:
         return (
             "The roads are what binds: even with no battery, no closed walks visit each city once."
         )
-    return ""
+    return None

@@ -30,7 +30,7 @@ def _mark_no_tours(ax: Axes, at: float, run: dict[str, Any], shade: str, height:
     along_top = ax.get_xaxis_transform()
     ax.plot(at, height, ls="", marker=marker, c=shade, transform=along_top, label=label)
 
-# %% ../../nbs/toolbox/pictures/sweeps.ipynb #d425e0a1
+# %% ../../nbs/toolbox/pictures/sweeps.ipynb #c4c108e3
 def plot_sweep(table: Table, ax: Axes | None) -> Axes:
     "The runs in a sweep's table, with a line for each capacity if that was varied too."
     ax, field = axes(ax), table.header[0]
@@ -44,7 +44,9 @@ def plot_sweep(table: Table, ax: Axes | None) -> Axes:
         mine.sort(key=lambda run: run[field])
         x = [min(run[field], beyond) for run in mine]
         costs = [math.nan if run["cost"] is None else run["cost"] for run in mine]
-        ax.plot(x, costs, c=colour(k), lw=1, label=None if line is None else f"capacity {line:g}")
+        label = None if line is None else f"capacity {line:g}"
+        # Tours stay valid with more of either, so a cost holds to its right until a better is seen.
+        ax.plot(x, costs, c=colour(k), lw=1, drawstyle="steps-post", label=label)
         for at, run in zip(x, mine, strict=True):
             if run["cost"] is None:
                 _mark_no_tours(ax, at, run, RED if line is None else colour(k), 0.97 - 0.05 * k)

@@ -5,16 +5,17 @@
 # %% auto #0
 __all__ = ['idle_stations', 'obvious_cause', 'total_range']
 
-# %% ../../nbs/toolbox/search/causes.ipynb #8c3d0cdc
+# %% ../../nbs/toolbox/search/causes.ipynb #07d1e3bc
 import math
 
 import numpy as np
 
 from .._base.text import listing
+from .._base.tolerances import TOTAL_RANGE_SLACK
 from .network import Network
 from ..instance import Instance
 
-# %% ../../nbs/toolbox/search/causes.ipynb #a7f91756
+# %% ../../nbs/toolbox/search/causes.ipynb #6a3c6695
 def _stranded(network: Network, city: int) -> str:
     name, energy = network.instance.names[city], network.instance.energy
     there, back = network.arriving[city], network.departing[city]
@@ -44,18 +45,20 @@ def idle_stations(network: Network) -> str:
     )
 
 
-def obvious_cause(network: Network) -> str:
-    "Why there can be no tours, if some city is out of every range; otherwise nothing."
+def obvious_cause(network: Network) -> str | None:
+    "Why there can be no tours, if some city is out of every range."
     needed = np.where(network.is_city, network.back + network.on, 0)
     out = np.flatnonzero((needed > network.reach) | (needed == math.inf))
     if not len(out):
-        return ""
+        return None
     worst, *others = out[np.argsort(-needed[out], kind="stable")].tolist()
     names = [network.instance.names[city] for city in others]
     also = f" Also out of range: {listing(names)}." if names else ""
     return _stranded(network, worst) + also + idle_stations(network)
 
-# %% ../../nbs/toolbox/search/causes.ipynb #fdd90bdb
+# %% ../../nbs/toolbox/search/causes.ipynb #ad93fcb0
 def total_range(instance: Instance) -> float:
     "The most that all the salesmen together could drive."
-    return float(instance.energy * (instance.n_depots + instance.capacity.sum()) * (1 + 1e-8))
+    return float(
+        instance.energy * (instance.n_depots + instance.capacity.sum()) * (1 + TOTAL_RANGE_SLACK)
+    )

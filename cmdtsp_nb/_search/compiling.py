@@ -26,20 +26,21 @@ if TYPE_CHECKING:
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# %% ../../nbs/toolbox/search/compiling.ipynb #9269d90f
+# %% ../../nbs/toolbox/search/compiling.ipynb #9a606450
 @cache
 def _imported(source: Path) -> list[Path]:
-    "The files that a module imports relatively, at its top level."
+    "The files that a module imports from its own package, at its top level."
     files = []
     for statement in ast.parse(source.read_bytes()).body:
-        if isinstance(statement, ast.ImportFrom) and statement.level:
-            target = source.parents[statement.level - 1].joinpath(
-                *(statement.module or "").split(".")
-            )
-            files += [
-                target.with_suffix(".py"),
-                *(target / f"{n.name}.py" for n in statement.names),
-            ]
+        if isinstance(statement, ast.ImportFrom):
+            parts = (statement.module or "").split(".")
+            if statement.level:
+                roots = [source.parents[statement.level - 1]]
+            else:
+                roots = [folder.parent for folder in source.parents if folder.name == parts[0]]
+            for target in (root.joinpath(*parts) for root in roots):
+                files += [target.with_suffix(".py")]
+                files += [target / f"{alias.name}.py" for alias in statement.names]
     return [file for file in files if file.is_file()]
 
 
@@ -59,7 +60,7 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
         name, stamp = self._impl.filename_base, _fingerprint(source)
         self._cache_file = caching.IndexDataCacheFile(self.cache_path, name, stamp)
 
-# %% ../../nbs/toolbox/search/compiling.ipynb #6f778f63
+# %% ../../nbs/toolbox/search/compiling.ipynb #51d42da4
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -69,7 +70,7 @@ def compiled(function: Function) -> Function:
     source = getattr(sys.modules.get(function.__module__), "__file__", "")
     if source == function.__code__.co_filename:  # a notebook's cell has no file
         with suppress(RuntimeError, OSError):  # there is nowhere to keep the cache
-            dispatcher._cache = _Cache(function, Path(source))  # numba has no hook for this
+            dispatcher._cache = _Cache(function, Path(source))  # noqa: SLF001 (numba has no hook)
     return cast(Function, dispatcher)
 
 

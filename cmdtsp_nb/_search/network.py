@@ -5,24 +5,25 @@
 # %% auto #0
 __all__ = ['least_spent', 'Network']
 
-# %% ../../nbs/toolbox/search/network.ipynb #7577d95b
+# %% ../../nbs/toolbox/search/network.ipynb #12a721a4
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from .._base.tolerances import ABOVE_ANY, PROOF_SLACK
 from .._base.validation import Bools, Floats, Ints
-from ..checking import SLACK
 from ..instance import Instance
 
-# %% ../../nbs/toolbox/search/network.ipynb #3e657437
+# %% ../../nbs/toolbox/search/network.ipynb #2857f1e4
 def least_spent(cost: Floats, n_depots: int, refills: Bools, reach: float) -> Floats:
     "For each node, the least energy used since the last charge on arriving there."
     arriving = np.full(len(cost), np.inf)
     waiting = np.where(np.arange(len(cost)) < n_depots, 0, np.inf)  # on leaving, if not yet done
     done = np.zeros(len(cost), bool)  # the charge points that have been left
     while waiting[i := int(waiting.argmin())] < np.inf:
-        spent, waiting[i], done[i] = waiting[i] + cost[i], np.inf, i < n_depots or refills[i]
+        spent = waiting[i] + cost[i]
+        waiting[i], done[i] = np.inf, i < n_depots or refills[i]
         better = np.flatnonzero(spent < arriving)
         better = better[(better >= n_depots) & (better != i)]
         arriving[better] = spent[better]
@@ -30,7 +31,7 @@ def least_spent(cost: Floats, n_depots: int, refills: Bools, reach: float) -> Fl
         waiting[better] = np.where(refills[better], 0, spent[better])
     return arriving
 
-# %% ../../nbs/toolbox/search/network.ipynb #2bdacb39
+# %% ../../nbs/toolbox/search/network.ipynb #b2c19084
 class Network:
     """An instance's usable arcs. Arc k leads from `tail[k]` to `head[k]`.
 
@@ -42,7 +43,7 @@ class Network:
         m, stops, nodes = instance.n_depots, instance.stations.start, np.arange(self.size)
         self.is_depot, self.is_station = nodes < m, nodes >= stops
         self.is_city = ~self.is_depot & ~self.is_station
-        self.reach = instance.energy * (1 + 1.01 * SLACK)  # no less than the checker allows
+        self.reach = instance.energy * (1 + PROOF_SLACK)
         # How often a node may be left. No leg needs a station twice.
         self.visits = np.r_[np.ones(stops), np.minimum(instance.capacity, stops)]
         refills = self.is_station & (self.visits > 0)
@@ -89,7 +90,7 @@ class Network:
     @cached_property
     def range(self) -> float:
         "`reach`, or where that is unlimited, more than any stretch between two charges takes."
-        return min(self.reach, 1.01 * float(self.dearest.sum()) or 1.0)
+        return min(self.reach, ABOVE_ANY * float(self.dearest.sum()) or 1.0)
 
     @cached_property
     def arc(self) -> Ints:

@@ -5,24 +5,22 @@
 # %% auto #0
 __all__ = ['settings_from', 'Scoreboard']
 
-# %% ../../nbs/toolbox/search/scoreboard.ipynb #7ec86348
+# %% ../../nbs/toolbox/search/scoreboard.ipynb #cf40c6db
 import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Self
 
 from .._backends.driver import solver_name
 from .._backends.milp import Report, Settings
 from .._base import validation as valid
+from .._base.tolerances import SAME_COST, WRONG_BOUND
 from .progress import Progress
 from ..checking import Tours, Violation, check, total_cost
 from ..errors import InputError
 from ..instance import Instance
-from ..result import Result
-
-_ROUNDING = 1e-9  # two sums of the same costs may differ by this share
-_TOLERANCE = 1e-5  # a bound further above a checked cost than this is a solver's mistake
+from ..result import Result, Status
 
 # %% ../../nbs/toolbox/search/scoreboard.ipynb #9f1a9e71
 def settings_from(solver: str, time_limit: float | None, gap: float, seed: int) -> Settings:
@@ -32,7 +30,7 @@ def settings_from(solver: str, time_limit: float | None, gap: float, seed: int) 
         raise InputError(f"gap must be a number from 0 to below 1, not {valid.shown(gap)}")
     return Settings(solver_name(solver), deadline, float(gap), valid.whole("seed", seed))
 
-# %% ../../nbs/toolbox/search/scoreboard.ipynb #e761dd03
+# %% ../../nbs/toolbox/search/scoreboard.ipynb #9e8fb818
 class Scoreboard:
     "The best tours and the best bound of one solve."
 
@@ -44,7 +42,9 @@ class Scoreboard:
         self.tours: Tours | None = None
         self.violations: list[Violation] = []
         self.cost, self.bound = math.inf, -math.inf  # an infinite bound: there are no tours
-        self.message = ""
+        self.cause: str | None = None  # why there are no tours
+        self.trouble: str | None = None  # why a solver gave up, if not for the time
+        self.interrupted = False
 
     @property
     def seconds(self) -> float:
@@ -77,46 +77,59 @@ class Scoreboard:
     def close(self, last: Report) -> None:
         "Note a solver's last word on a model that every set of tours satisfies."
         self.prove(math.inf if last.verdict == "infeasible" else None)
-        self.message = last.message or self.message
+        self.trouble = last.trouble or self.trouble
 
     @property
     def settled(self) -> bool:
         "Is there a proof, of the optimum or that there are no tours?"
         if self.tours is None:
             return self.bound == math.inf
-        return self.cost - self.bound <= max(self.settings.gap, _ROUNDING) * abs(self.cost)
+        return self.cost - self.bound <= max(self.settings.gap, SAME_COST) * abs(self.cost)
 
-    def run(self, method: Callable[[Any], None]) -> Result:
+    def run(self, method: Callable[[Self], None]) -> Result:
         "Let a method work on this scoreboard until it ends or the user interrupts it."
         try:
             method(self)
         except KeyboardInterrupt:
-            self.message = "Interrupted."
+            self.interrupted = True
         finally:
             self.progress.close()
         return self._result()
 
+    @property
+    def status(self) -> Status:
+        if self.tours is None:
+            return "infeasible" if self.settled else "unknown"
+        return "optimal" if self.settled else "feasible"
+
     def _result(self) -> Result:
-        if self.tours is not None and self.bound > self.cost + _TOLERANCE * (abs(self.cost) or 1):
-            self.bound, self.message = -math.inf, "The solver's bound was wrong, and was dropped."
-        status: Any = {
-            (True, True): "optimal",
-            (True, False): "feasible",
-            (False, True): "infeasible",
-            (False, False): "unknown",
-        }[self.tours is not None, self.settled]
+        if self.tours is not None and self.bound > self.cost + WRONG_BOUND * (abs(self.cost) or 1):
+            self.bound, self.trouble = -math.inf, "The solver's bound was wrong, and was dropped."
         cost = None if self.tours is None else self.cost
         bound = self.bound if math.isfinite(self.bound) else None
-        if cost is not None and bound is not None and cost - bound <= _ROUNDING * abs(cost):
+        if cost is not None and bound is not None and cost - bound <= SAME_COST * abs(cost):
             bound = cost
-        message = "" if status == "optimal" else self.message or self._why(status)
-        how = self.method, self.settings.solver, time.monotonic() - self.began
         return Result(
-            self.instance, status, cost, bound, self.tours, *how, message, self.violations
+            self.instance,
+            self.status,
+            cost,
+            bound,
+            self.tours,
+            self.method,
+            self.settings.solver,
+            seconds=time.monotonic() - self.began,
+            message=self._message(),
+            violations=self.violations,
+            interrupted=self.interrupted,
         )
 
-    def _why(self, status: str) -> str:
-        if status == "infeasible":
-            return "No tours satisfy all the rules."
-        cause = "The search ended" if self.settings.seconds_left else "The time limit came"
-        return f"{cause} before {'a proof' if self.tours else 'any tours were found'}."
+    def _message(self) -> str:
+        if self.status == "optimal":
+            return ""
+        if self.interrupted:
+            return "Interrupted."
+        if self.status == "infeasible":
+            return self.cause or "No tours satisfy all the rules."
+        end = "The search ended" if self.settings.seconds_left else "The time limit came"
+        lacking = "a proof" if self.tours else "any tours were found"
+        return self.cause or self.trouble or f"{end} before {lacking}."

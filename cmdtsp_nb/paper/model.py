@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['GROUPS', 'PaperModel']
 
-# %% ../../nbs/10_model.ipynb #0710853c
+# %% ../../nbs/10_model.ipynb #1cd65519
 from collections.abc import Iterable
 
 import numpy as np
@@ -14,7 +14,7 @@ from .._backends.model_files import write_model
 from .._base.files import FileName
 from .._search.scoreboard import Scoreboard, settings_from
 from ..instance import Instance
-from ._solving import choose_rows, search
+from ._solving import Statement, choose_rows, search
 from .assignment import Variables, assignment
 from .capacity import capacity
 from .energy import energy
@@ -36,7 +36,7 @@ def _misprints(x: Variables) -> Constraints:
         "12": where(x.beta.sum(axis=4) == 0, (i != u) & (i != v)),  # every node, not only stops
     }
 
-# %% ../../nbs/10_model.ipynb #e216733a
+# %% ../../nbs/10_model.ipynb #3c150574
 class PaperModel(Variables):
     """The paper's model, open for study.
 
@@ -53,8 +53,7 @@ class PaperModel(Variables):
         self.constraints = choose_rows(groups, _misprints(self), without, as_printed)
         self.constraints |= (no_road := roads(self))
         # What `solve` compares with, to tell whether the model was changed.
-        self._true_objective, self._energy_rows = self.objective, energy
-        self._true_rows = [row for rows in [*groups.values(), no_road] for row in rows.values()]
+        self._book = Statement(self.objective, choose_rows(groups, {}, (), ()) | no_road)
 
     def solve(
         self,
@@ -68,7 +67,8 @@ class PaperModel(Variables):
         "Solve the model as it stands. The variables hold the answer afterwards."
         settings = settings_from(solver, time_limit, gap, seed)
         board = Scoreboard(self.instance, "paper", settings, progress)
-        return board.run(lambda board: search(self, board))
+        stated = Statement(self.objective, self.constraints)
+        return board.run(lambda board: search(self, stated, self._book, board))
 
     def save(self, path: FileName) -> None:
         "Write the model as it stands to an `.lp` or `.mps` file."

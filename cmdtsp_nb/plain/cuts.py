@@ -21,10 +21,10 @@ from ..compact import ArcVariables, degrees, energy, own_depot
 from ..instance import Instance
 from ..paper.notation import Constraints
 
-# %% ../../nbs/13_branch_and_cut.ipynb #55ac6999
+# %% ../../nbs/13_branch_and_cut.ipynb #f106381f
 def way_out(net: Network, inside: frozenset[int]) -> Vector:
     "1 for each arc that leaves the set `inside`, and 0 for the others."
-    return 1.0 * (np.isin(net.tail, list(inside)) & ~np.isin(net.head, list(inside)))
+    return (np.isin(net.tail, list(inside)) & ~np.isin(net.head, list(inside))).astype(float)
 
 # %% ../../nbs/13_branch_and_cut.ipynb #0f94ac57
 def solve_lp(v: ArcVariables, rows: list[cp.Constraint]) -> float:

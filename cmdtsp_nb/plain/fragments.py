@@ -57,7 +57,7 @@ def fragment_rows(v: ArcVariables, fragments: list[Walk]) -> list[cp.Constraint]
     times = cp.Variable(len(fragments), nonneg=True)
     return [*(degrees(v) | own_depot(v)).values(), v.x == uses(v.network, fragments) @ times]
 
-# %% ../../nbs/15_fragments.ipynb #7c3cb38f
+# %% ../../nbs/15_fragments.ipynb #eafe09ae
 def priced_lp(
     net: Network, fragments: list[Walk], cuts: list[frozenset[int]]
 ) -> tuple[float, Vector, Vector]:
@@ -73,7 +73,7 @@ def priced_lp(
     value = problem.solve(solver="HIGHS")
 
     prices = net.cost + once.dual_value @ out_of_city  # α
-    prices += balance.dual_value @ (out - into) + capacity.dual_value @ out  # β and γ
+    prices += balance.dual_value @ (out - into) + capacity.dual_value @ out  # μ and ν
     for inside, row in zip(cuts, leave, strict=True):
         prices -= row.dual_value * way_out(net, inside)  # δ
     return float(value), x.value, prices

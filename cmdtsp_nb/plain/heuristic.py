@@ -76,7 +76,7 @@ def with_stations(instance: Instance, orders: Tours) -> tuple[Tours, int]:
         free = {s: visits - tours[-1].count(s) for s, visits in free.items()}
     return tours, missed
 
-# %% ../../nbs/14_heuristic.ipynb #dea8650a
+# %% ../../nbs/14_heuristic.ipynb #4adc915c
 def ruin(instance: Instance, orders: Tours, rng: Random) -> tuple[Tours, list[int]]:
     "The orders without a random city and up to three of its neighbours, and those cities."
     centre = rng.choice(instance.cities)
@@ -87,7 +87,8 @@ def ruin(instance: Instance, orders: Tours, rng: Random) -> tuple[Tours, list[in
 
 def recreate(instance: Instance, orders: Tours, taken: list[int], rng: Random) -> Tours:
     "The orders with each of `taken` put back, in a place where it adds little."
-    c, orders = instance.cost, [list(order) for order in orders]
+    c = np.minimum(instance.cost, 1e9)  # a missing road is dear, but we cannot subtract infinity
+    orders = [list(order) for order in orders]
     for city in rng.sample(taken, len(taken)):
         places = [
             ((c[i, city] + c[city, j] - c[i, j]) * rng.uniform(1, 10), a, k + 1)

@@ -87,9 +87,9 @@ def plot_cases(cases: Sequence[tuple[list[str], float, str]]) -> Axes:
     ax.axis("off")
     return ax
 
-# %% ../../nbs/toolbox/plain/pictures.ipynb #f6b14dbf
+# %% ../../nbs/toolbox/plain/pictures.ipynb #0cdf2301
 def _note(ax: Axes, text: str, x: float, y: float, shade: str = "black") -> None:
-    place = {"xytext": (5, 4), "textcoords": "offset points"}
+    place = {"xytext": (6, -9), "textcoords": "offset points"}
     ax.annotate(text, (x, y), size=8, c=shade, parse_math=False, **place)  # type: ignore[arg-type]
 
 
@@ -131,7 +131,8 @@ def plot_growth(instance: Instance, kept: _Labels, dominated: _Labels) -> Axes:
             before = place.get(tuple(path[:-1]), (spent, price))
             ax.plot(*zip(before, (spent, price), strict=True), c=shade, lw=1, alpha=0.5)
             ax.plot(spent, price, marker, c=shade, ms=8)
-            _note(ax, " → ".join(instance.names[i] for i in path[1:] or path), spent, price, shade)
+            name = " → ".join(instance.names[i] for i in path[1:] or path)
+            _note(ax, name, spent, price, shade)
         entries.append((Line2D([], [], marker=marker, c=shade, ls=""), key))
     ax.set(xlabel="spent", ylabel="price")
     ax.margins(0.15)

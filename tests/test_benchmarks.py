@@ -1,0 +1,41 @@
+"""The benchmark still runs: every suite, on one small instance."""
+
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+import cmdtsp_nb as cm
+from benchmarks import running, suites
+from benchmarks.instances import Case, generated
+
+SMALL = Case(cm.example(), best_known=60.126311)
+
+
+def test_a_run_in_its_own_process_is_checked(monkeypatch):
+    monkeypatch.chdir(Path(__file__).parent.parent)
+    assert running.run(SMALL, "auto", 60)[:2] == ("optimal", pytest.approx(SMALL.best_known))
+    with pytest.raises(AssertionError, match="too high"):
+        running.run(SMALL._replace(best_known=50), "auto", 60)
+
+
+def test_the_peer_finds_valid_tours(monkeypatch):
+    pytest.importorskip("ortools", reason="it comes with the extra `bench`")
+    monkeypatch.chdir(Path(__file__).parent.parent)
+    assert running.run(SMALL, "OR-Tools", 1).cost < 100
+
+
+def test_instances_are_generated():
+    assert [case.instance.n_cities for case in generated((5, 30, 20), seeds=1)] == [30, 30, 30]
+
+
+@pytest.mark.parametrize("suite", [suites.tours, suites.proofs, suites.gaps, suites.growth])
+def test_a_suite_fills_its_table(suite, monkeypatch):
+    for source in ("reference", "generated", "tsplib"):
+        monkeypatch.setattr(suites, source, lambda *_: [SMALL])
+    monkeypatch.setattr(suites, "run", lambda *_, **__: running.Run("feasible", 66.1389, 60, 1, 99))
+    monkeypatch.setattr(cm.Instance, "random", lambda *_, **__: SMALL.instance)
+    with ThreadPoolExecutor(1) as pool:
+        header, *rows = suite(pool)
+    assert rows and all(len(row) == len(header) for row in rows)
+    assert all("10.00%" in row or "9.3%" in row or "9.28%, 9.28%" in row for row in rows)

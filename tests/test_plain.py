@@ -1,0 +1,72 @@
+"""The engine, held against the plain versions that chapters 13 to 15 teach."""
+
+import numpy as np
+import pytest
+from instances import awkward
+
+import cmdtsp_nb as cm
+from cmdtsp_nb._exact import pricing, separation
+from cmdtsp_nb._exact.marked import Marked
+from cmdtsp_nb._exact.relaxation import Relaxation
+from cmdtsp_nb.checking import total_cost
+from cmdtsp_nb.plain import cuts, fragments, heuristic
+
+RANDOM = [cm.Instance.random(2, 6, 3, energy=1.3, capacity=1 + s % 2, seed=s) for s in range(8)]
+# The plain code does not scale its numbers, so it gets the awkward instances in ordinary units.
+AWKWARD = [i for s in range(36) if 0.5 < (i := awkward(s, 5)).cost[np.isfinite(i.cost)].max() < 99]
+
+
+def cost(instance, tours):
+    assert tours is None or cm.check(instance, tours) == []
+    return None if tours is None else pytest.approx(total_cost(instance, tours), rel=2e-6)
+
+
+@pytest.mark.parametrize("instance", RANDOM + AWKWARD, ids=lambda i: i.name or "random")
+def test_branch_and_cut(instance):
+    tours, _ = cuts.solve_by_cuts(instance)
+    assert cm.solve(instance).cost == cost(instance, tours)
+
+
+@pytest.mark.parametrize("instance", RANDOM + AWKWARD, ids=lambda i: i.name or "random")
+def test_the_heuristic_and_then_fragments(instance):
+    first, _ = heuristic.anneal(instance, steps=200)
+    proven = cm.solve(instance, "fragments")
+    if first is None:
+        first = proven.tours
+    else:
+        tuned = cm.solve(instance, "heuristic", iterations=20_000)
+        assert tuned.cost <= total_cost(instance, first) * (1 + 1e-9)
+        assert cm.check(instance, first) == []
+    assert proven.cost == cost(instance, first and fragments.solve_by_fragments(instance, first)[0])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_both_find_a_broken_subtour_cut_or_neither_does(seed):
+    network, rng, verdicts = (
+        Marked(RANDOM[seed].replace(energy=None)),
+        np.random.default_rng(seed),
+        [],
+    )
+    for blended in [1, 2, 3, 5, 8] * 4:
+        x = np.zeros(len(network.cost))
+        for _ in range(blended):  # each city is left once and entered once, perhaps in subtours
+            stops = np.array([0, *network.instance.cities])
+            while ((after := rng.permutation(stops)) == stops).any():
+                pass
+            x[network.arc[stops, after]] += 1 / blended
+        rows = separation.subtour_cuts(network, x)
+        verdicts.append(any(row.weights @ x < 0.999 for row in rows))
+        assert verdicts[-1] == bool(cuts.broken_sets(network, x))
+    assert set(verdicts) == {True, False}
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_pricing_reaches_the_lp_on_all_the_fragments(seed):
+    """With six cities the engine's labels forget nothing, so the two LPs are the same."""
+    instance = RANDOM[seed].replace(energy=1.6, capacity=3)
+    net, network = fragments.Network(instance), Marked(instance)
+    wanted, _, _ = fragments.priced_lp(net, list(fragments.all_fragments(net)), cuts=[])
+    lp = Relaxation(network, pricing.Fragments(network, np.ones(len(network.cost), bool)), 20)
+    while lp.step():
+        pass
+    assert lp.bound == pytest.approx(wanted, rel=1e-6)
