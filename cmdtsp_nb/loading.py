@@ -5,20 +5,36 @@
 # %% auto #0
 __all__ = ['load', 'load_result']
 
-# %% ../nbs/toolbox/loading.ipynb #261490d9
+# %% ../nbs/toolbox/loading.ipynb #d12826a5
 import re
 from os import PathLike
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ._base.files import FileName, as_path, decode, read_bytes
-from ._base.validation import listed, located, one_of, require, shown
+from ._base.text import warn
+from ._base.validation import Floats, listed, located, one_of, require, shown
+from ._formats.doubts import warn_of_degrees, warn_of_origin, warn_of_zeros
+from ._formats.features import features_sheet, is_geojson
 from ._formats.header import find_header
 from ._formats.instance_json import read_instance
 from ._formats.keyed import read_keyed
 from ._formats.matrix import read_matrix
-from ._formats.places import read_places
+from cmdtsp_nb._formats.places import (
+    CITY,
+    STATION,
+    Options,
+    Place,
+    read_places,
+    source_of,
+    with_depots,
+)
 from ._formats.result_json import faults, read_saved, read_violation
+from ._formats.services import read_answer
 from ._formats.sheets import Sheet, frame_sheets, is_frame, text_sheets, workbook_sheets
+from ._formats.source import Source
+from ._formats.strict_json import looks_like_json, parse
 from ._formats.tsplib import read_tsplib
 from ._formats.vehicle_routing import read_cordeau, read_evrp, read_evrptw
 from .checking import malformed
@@ -26,39 +42,57 @@ from .errors import InputError
 from .instance import Instance
 from .result import Result
 
-# %% ../nbs/toolbox/loading.ipynb #d9dfefde
-def _opened(source: Any, encoding: str | None) -> tuple[str, list[Sheet]]:
-    "A source's text, if it is text, and its readings as a table."
+# %% ../nbs/toolbox/loading.ipynb #e3fd35a7
+class _Opened(NamedTuple):
+    text: str  # if it is text
+    sheets: list[Sheet]  # its readings as a table
+    document: Any = None  # if it is JSON other than GeoJSON
+
+
+def _opened(source: Any, encoding: str | None, delimiters: str = ",;\t|") -> _Opened:
     if is_frame(source):
-        return "", frame_sheets(source)
+        return _Opened("", frame_sheets(source))
     content = read_bytes(as_path(source))
     if content.startswith(b"PK\x03\x04"):
-        return "", workbook_sheets(content)
+        return _Opened("", workbook_sheets(content))
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
             "an old .xls or a password-protected workbook: save it as plain .xlsx or CSV"
         )
-    return (text := decode(content, encoding)), text_sheets(text)
+    if not looks_like_json(text := decode(content, encoding)):
+        return _Opened(text, text_sheets(text, delimiters))
+    if is_geojson(document := parse(text)):
+        return _Opened("", [features_sheet(document)])
+    return _Opened("", [], document)
 
 
-def _not_a_table(text: str) -> tuple[Instance, bool] | None:
-    "The instance in any other format, and whether the text settles its energy."
-    if re.match(r'\s*(\{\s*["}]|\{\s*$|\[\s*[\[\]{"\d])', text):
-        return read_instance(text)
-    if re.search(r"(?im)^[ \t]*(DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*:", text):
-        file = read_keyed(text)
-        electric = file.word("TYPE") == "EVRP" or "ENERGY_CAPACITY" in file.keys
-        return (read_evrp if electric else read_tsplib)(file), True
-    if re.match(r"(?i)\s*StringID\s+Type\s", text):
-        return read_evrptw(text), True
-    if re.match(r"\s*\d+([ \t]+\d+){3}[ \t]*(\n|$)", text):
-        return read_cordeau(text), True
+def _named(sheets: list[Sheet], field: str, name: str | None) -> list[Sheet]:
+    "The sheet that the user chose, or all of them."
+    if name is None:
+        return sheets
+    chosen = one_of(field, name, [each.name for each in sheets if each.name] or ["(none)"])
+    return [each for each in sheets if each.name == chosen]
+
+
+def _not_a_table(file: _Opened) -> Source | None:
+    "The instance in any other format."
+    if file.document is not None:
+        return read_instance(file.document)
+    if re.search(r"(?im)^[ \t]*(DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*:", file.text):
+        keyed = read_keyed(file.text)
+        electric = keyed.word("TYPE") == "EVRP" or "ENERGY_CAPACITY" in keyed.keys
+        return read_evrp(keyed) if electric else read_tsplib(keyed)
+    if re.match(r"(?i)\s*StringID\s+Type\s", file.text):
+        return Source(read_evrptw(file.text))
+    if re.match(r"\s*\d+([ \t]+\d+){3}[ \t]*(\n|$)", file.text):
+        return Source(read_cordeau(file.text))
     return None
 
 
-def _unknown(text: str, sheets: list[Sheet]) -> InputError:
+def _unknown(file: _Opened) -> InputError:
+    text, sheets, _ = file
     if text.lstrip().startswith("{"):
-        read_instance(text)  # it is broken JSON, and this raises the error that says where
+        parse(text)  # it is broken JSON, and this raises the error that says where
     if "<graphml" in text[:1000]:
         return InputError("this is a road map: load the places, and give it as roads= or --roads")
     first = text[:40] or next((cells for sheet in sheets for _, cells in sheet.rows()), "")
@@ -73,48 +107,93 @@ def _label(source: Any, role: str) -> object:
         raise InputError(f"{role} must be a file name or a DataFrame, not {shown(source)}")
     return role if is_frame(source) else as_path(source)
 
-# %% ../nbs/toolbox/loading.ipynb #506f5a73
+# %% ../nbs/toolbox/loading.ipynb #92282bd4
+def _of_chargers(sheets: list[Sheet], wanted: bool) -> list[Sheet]:
+    return [s for s in sheets if bool(re.search("(?i)charg|station", s.name)) == wanted] or sheets
+
+
+def _stations(path: Any, encoding: str | None, options: Options) -> tuple[list[Place], str]:
+    with located(_label(path, "stations")):
+        file = _opened(path, encoding)
+        if not (header := find_header(_of_chargers(file.sheets, True), typed=False)):
+            raise _unknown(file)
+        places, metric = read_places(header, STATION, options)
+    stations = [place for place in places if place.kind == STATION]
+    if others := len(places) - len(stations):
+        warn(f"{others} rows among the stations are of another type, and were passed over")
+    return stations, metric
+
+
+def _matrix(
+    matrix: Any, source: Source, sheet: str | None, encoding: str | None, decimal: str | None
+) -> Floats:
+    in_memory = isinstance(matrix, list | dict | np.ndarray)
+    with located("matrix" if in_memory else _label(matrix, "matrix")):
+        file = _Opened("", [], matrix) if in_memory else _opened(matrix, encoding, ",;\t| ")
+        sheets = _named(file.sheets, "matrix_sheet", sheet)
+        if file.document is None:
+            return read_matrix(sheets, source, decimal)
+        row_of = np.argsort(source.rows)
+        cost = read_answer(file.document, source)[np.ix_(row_of, row_of)]
+    warn_of_zeros(source.instance, cost)
+    return cost
+
+# %% ../nbs/toolbox/loading.ipynb #31081e2d
 def load(
     path: Any,
     *,
     energy: float | None = None,
     capacity: Any = None,
+    depots: Any = None,
+    stations: Any = None,
     matrix: Any = None,
     roads: Any = None,
     metric: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    matrix_sheet: str | None = None,
 ) -> Instance:
-    """Read an instance from a table, a DataFrame, instance JSON or a benchmark file.
+    """Read an instance from a table, a DataFrame, GeoJSON, instance JSON or a benchmark file.
 
     `energy` and `capacity` fill in or override the file's; `math.inf` makes either unlimited.
+    A plain list of customers needs the names of the `depots`; `stations` is a second table.
     `matrix`, a table of distances, or `roads`, a road map, replaces the straight-line costs.
     The other options settle what a table leaves open; an error or a warning says when.
     """
     if matrix is not None and roads is not None:
         raise InputError("give matrix or roads, not both")
+    if matrix is None and matrix_sheet is not None:
+        raise InputError("matrix_sheet needs matrix, the workbook")
+    options = Options(metric, decimal, energy, has_matrix=matrix is not None)
+    chargers, their_metric = (
+        ([], None) if stations is None else _stations(stations, encoding, options)
+    )
     with located(_label(path, "the table")):
-        text, sheets = _opened(path, encoding)
-        if sheet is not None:
-            named = [each.name for each in sheets if each.name]
-            chosen = one_of("sheet", sheet, named or ["(none)"])
-            sheets = [each for each in sheets if each.name == chosen]
-        if read := _not_a_table(text):
-            instance, has_energy = read
-            if metric is not None:
-                raise InputError("metric is an option for tables; this format states its own")
-        elif header := find_header(sheets):
-            instance, has_energy = read_places(header, metric, decimal, matrix is not None), False
+        file = _opened(path, encoding)
+        sheets = _named(file.sheets, "sheet", sheet)
+        sheets = sheets if stations is None else _of_chargers(sheets, False)
+        if source := _not_a_table(file):
+            for name, value in {"metric": metric, "depots": depots, "stations": stations}.items():
+                if value is not None:
+                    raise InputError(f"{name} is an option for tables; this format states its own")
+        elif header := find_header(sheets, typed=depots is None):
+            places, found = read_places(header, None if depots is None else CITY, options)
+            if their_metric not in (None, found) and matrix is None:
+                raise InputError("the places and the stations must both be in degrees, or neither")
+            places = places if depots is None else with_depots(places, depots)
+            source = source_of([*places, *chargers], found)
+            warn_of_origin(source.instance)
+            if found == "euclidean" and metric is None and matrix is None and roads is None:
+                warn_of_degrees(source.instance)
         else:
-            raise _unknown(text, sheets)
-        if instance.n_stations and not has_energy and energy is None:
+            raise _unknown(file)
+        if source.instance.n_stations and not source.has_energy and energy is None:
             raise InputError("there are stations but no energy: give energy= or --energy")
     changes = {k: v for k, v in {"energy": energy, "capacity": capacity}.items() if v is not None}
     if matrix is not None:
-        with located(_label(matrix, "matrix")):
-            changes["cost"] = read_matrix(_opened(matrix, encoding)[1], instance.names, decimal)
-    instance = instance.replace(**changes) if changes else instance
+        changes["cost"] = _matrix(matrix, source, matrix_sheet, encoding, decimal)
+    instance = source.instance.replace(**changes) if changes else source.instance
     return instance if roads is None else instance.on_roads(roads)
 
 # %% ../nbs/toolbox/loading.ipynb #dd01f217

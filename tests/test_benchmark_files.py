@@ -1,6 +1,7 @@
 """Other problems' files, and damaged files of every format."""
 
 import contextlib
+import gzip
 import io
 import json
 import re
@@ -9,6 +10,7 @@ import pytest
 import samples
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from test_other_tools import CHARGERS, CUSTOMERS, FILES, PLACES, SERVICES, TABLES
 from test_tables import ROWS, workbook
 
 import cmdtsp_nb as cm
@@ -76,13 +78,33 @@ def test_every_public_file_loads_and_one_is_solved(data, kind):
 
 SAVED = cm.Result(TRIANGLE, "feasible", 16.815072906367325, 3, [[0, 1, 2, 0]]).to_json()
 JSON = {"depots": [{"name": "H"}], "cities": [{}], "energy": 4, "cost": [[0, 1], [None, 0]]}
+
+
+def as_matrix(places):
+    def read(path):
+        path.with_name("places").write_text(places)
+        return cm.load(path.with_name("places"), energy=9, matrix=path)
+
+    return read
+
+
+MATRICES = [*TABLES.values(), *(json.dumps(answer) for answer, _ in SERVICES)]
 READERS = {
+    **dict.fromkeys(MATRICES, as_matrix(PLACES)),
+    **dict.fromkeys(
+        [(FILES / n).read_bytes() for n in ("places.geojson", "two-depots.vrp")], cm.load
+    ),
+    gzip.compress(samples.TSP.replace("GEO", "GEOM").encode(), mtime=0): cm.load,
+    CUSTOMERS: lambda path: cm.load(path, depots="Yard"),
+    CHARGERS: lambda path: cm.load(FILES / "name-and-id.csv", stations=path, energy=9),
     **dict.fromkeys([samples.EVRP, samples.EVRPTW, samples.CORDEAU, samples.TSP], cm.load),
     **dict.fromkeys([samples.TABLE, json.dumps(JSON)], lambda path: cm.load(path, energy=9)),
     workbook(ROWS): lambda path: cm.load(path, energy=9),
     samples.GRAPHML: TRIANGLE.on_roads,
     SAVED: lambda path: cm.load_result(path, TRIANGLE),
-    ",D1,C1,C2,S1\nD1,0,1,2,3\nC1,1,0,2,3\nC2,1,2,0,3\nS1,1,2,3,0": "matrix",
+    ",D1,C1,C2,S1\nD1,0,1,2,3\nC1,1,0,2,3\nC2,1,2,0,3\nS1,1,2,3,0": as_matrix(
+        "type\tx\ty\nd\t0\t0\nc\t1\t1\nc\t2\t2\ns\t3\t3"
+    ),
 }
 JUNK = st.binary(max_size=3) | st.sampled_from(
     [b"-", b"1e999", b"nan", b"\n", b'"', b",", b"9" * 400, b"null", b"[]", b"0", b" ", b"1e200"]
@@ -90,7 +112,7 @@ JUNK = st.binary(max_size=3) | st.sampled_from(
 
 
 @pytest.mark.parametrize("sample", READERS, ids=range(len(READERS)))
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     damage=st.lists(st.tuples(st.floats(0, 1), st.sampled_from([0, 1, 3, 9999]), JUNK), max_size=3)
 )
@@ -99,9 +121,5 @@ def test_a_damaged_file_loads_or_raises_input_error(tmp_path, sample, damage):
     for share, length, junk in damage:
         content[int(share * len(content)) : int(share * len(content)) + length] = junk
     (path := tmp_path / "damaged").write_bytes(content)
-    TRIANGLE.save(places := tmp_path / "places")
     with contextlib.suppress(cm.InputError) if damage else contextlib.nullcontext():
-        read = (
-            cm.load(places, matrix=path) if READERS[sample] == "matrix" else READERS[sample](path)
-        )
-        assert isinstance(read, cm.Instance | cm.Result)
+        assert isinstance(READERS[sample](path), cm.Instance | cm.Result)

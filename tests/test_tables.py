@@ -242,7 +242,7 @@ def test_a_matrix_from_a_data_frame():
     places = pd.read_csv(io.StringIO(CLEAN)).assign(name=NAMES)
     assert cm.load(places, energy=13, matrix=frame) == WANTED.replace(cost=WANTED.cost * 2)
     with pytest.raises(cm.InputError, match="matrix must be a file name or a DataFrame"):
-        cm.load(places, energy=13, matrix=WANTED.cost)
+        cm.load(places, energy=13, matrix=7)
 
 
 @pytest.mark.parametrize(

@@ -5,13 +5,16 @@
 # %% auto #0
 __all__ = ['FileName', 'MAX_BYTES', 'as_path', 'read_bytes', 'decode', 'optional', 'write_atomically']
 
-# %% ../../nbs/toolbox/base/files.ipynb #f2ea090e
+# %% ../../nbs/toolbox/base/files.ipynb #f892340f
 import codecs
+import gzip
+import io
 import os
 import re
 import shutil
 import stat
 import unicodedata
+import zlib
 from contextlib import suppress
 from importlib import import_module
 from itertools import pairwise
@@ -26,7 +29,7 @@ from ..errors import InputError
 FileName: TypeAlias = str | os.PathLike[str]
 MAX_BYTES = 600 * 2**20  # a full matrix at the node limit, with 17 digits a number, fits
 
-# %% ../../nbs/toolbox/base/files.ipynb #4391944f
+# %% ../../nbs/toolbox/base/files.ipynb #55e6a698
 def as_path(path: object) -> Path:
     "A path from a user's argument."
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
@@ -34,8 +37,21 @@ def as_path(path: object) -> Path:
     return Path(os.path.expanduser(path))
 
 
+def _unpacked(content: bytes) -> bytes:
+    "A small gzip file can hold terabytes, so it is measured first, a piece at a time."
+    try:
+        with gzip.open(io.BytesIO(content)) as file:
+            while file.read(2**20):
+                if file.tell() > MAX_BYTES:
+                    raise InputError(f"it unpacks to more than the limit of {MAX_BYTES >> 20} MiB")
+            file.seek(0)
+            return file.read()
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip file is damaged or cut short: {error}") from None
+
+
 def read_bytes(path: Path) -> bytes:
-    "A file's content. The caller puts the file's name on any error."
+    "A file's content, unpacked if it is gzipped. The caller puts the file's name on any error."
     try:
         with path.open("rb") as file:
             status = os.fstat(file.fileno())
@@ -46,7 +62,7 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"cannot be read: {error.strerror}") from None
     if max(size, len(content)) > MAX_BYTES:
         raise InputError(f"the file is larger than the limit of {MAX_BYTES >> 20} MiB")
-    return content
+    return _unpacked(content) if content.startswith(b"\x1f\x8b") else content
 
 # %% ../../nbs/toolbox/base/files.ipynb #3dc5f3c0
 _PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk"]

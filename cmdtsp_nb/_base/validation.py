@@ -61,14 +61,14 @@ def located(place: object) -> Iterator[None]:
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
 
-# %% ../../nbs/toolbox/base/validation.ipynb #1be0b819
-def one_of(field: str, value: object, choices: Collection[str]) -> str:
-    "The choice that `value` spells, in any letter case."
+# %% ../../nbs/toolbox/base/validation.ipynb #95c8758b
+def one_of(field: str, value: object, choices: Collection[str], hint: bool = True) -> str:
+    "The choice that `value` spells, in any letter case. No `hint` where a near miss would mislead."
     for choice in choices:
         if isinstance(value, str) and value.strip().lower() == choice.lower():
             return choice
     raise InputError(
-        f"unknown {field} {shown(value)}{suggestion(value, choices)}; "
+        f"unknown {field} {shown(value)}{suggestion(value, choices if hint else [])}; "
         f"choose from {', '.join(choices)}"
     )
 

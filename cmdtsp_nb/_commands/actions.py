@@ -24,7 +24,7 @@ from .._formats.result_json import faults, read_saved
 from ..checking import total_cost
 from ..errors import InputError
 
-# %% ../../nbs/toolbox/commands/actions.ipynb #787dca03
+# %% ../../nbs/toolbox/commands/actions.ipynb #e316ac43
 def say(message: object) -> None:
     "Tell the user something that is not a result."
     print(message, file=sys.stderr)
@@ -33,11 +33,12 @@ def say(message: object) -> None:
 def _instance(args: argparse.Namespace) -> cm.Instance:
     "The file or example that the user named, with any overrides."
     keys = ["energy", "capacity", "matrix", "roads", "metric", "decimal", "encoding", "sheet"]
+    keys += ["depots", "stations", "matrix_sheet"]
     changes = {key: value for key in keys if (value := getattr(args, key)) is not None}
     is_example = args.instance in cm.examples() and not os.path.isfile(args.instance)
     if args.instance is None or is_example:
         if for_files := changes.keys() - {"energy", "capacity"}:
-            raise InputError(f"--{min(for_files)} needs a file, not an example")
+            raise InputError(f"--{min(for_files).replace('_', '-')} needs a file, not an example")
         return cm.example(args.instance or "running").replace(**changes)
     if not os.path.exists(as_path(args.instance)):
         hint = valid.suggestion(args.instance, cm.examples())

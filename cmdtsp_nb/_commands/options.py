@@ -19,7 +19,7 @@ def _number(text: str) -> float:
     except ValueError:
         raise argparse.ArgumentTypeError(f"expected a number, not {text!r}") from None
 
-# %% ../../nbs/toolbox/commands/options.ipynb #b0de3940
+# %% ../../nbs/toolbox/commands/options.ipynb #0cec8731
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser("cmdtsp", description="The constrained multiple-depot TSP.")
     top.add_argument("--version", action="version", version=f"%(prog)s {cm.__version__}")
@@ -54,7 +54,10 @@ def parser() -> argparse.ArgumentParser:
         add = command.add_argument
         add("--energy", type=_number, metavar="E", help="a battery's range, or 'unlimited'")
         add("--capacity", type=_number, metavar="R", help="visits per station, or 'unlimited'")
-        add("--matrix", metavar="FILE", help="a table of distances, matched by name")
+        add("--depots", nargs="+", action="extend", metavar="NAME", help="in a list of customers")
+        add("--stations", metavar="FILE", help="a second table, of stations")
+        add("--matrix", metavar="FILE", help="a table of distances, or a routing service's JSON")
+        add("--matrix-sheet", metavar="SHEET", help="for a workbook with several matrices")
         add("--roads", metavar="FILE", help="an OSMnx GraphML map, for costs along streets")
         add("--metric", help="for a table: euclidean or haversine")
         add("--decimal", metavar="MARK", help="for a table: . or ,")

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_instance', 'instance_text', 'write_instance']
 
-# %% ../../nbs/toolbox/formats/instance_json.ipynb #cb3a836d
+# %% ../../nbs/toolbox/formats/instance_json.ipynb #d96c6cc6
 import json
 import math
 from typing import Any
@@ -15,7 +15,9 @@ import numpy as np
 from .._base import validation as valid
 from .._base.files import FileName, as_path, write_atomically
 from .._base.metrics import METRICS, distances
-from .strict_json import read_document, refuse_misspelt
+from .doubts import warn_of_degrees, warn_of_origin
+from .source import Source
+from .strict_json import as_document, refuse_misspelt
 from ..errors import InputError
 from ..instance import Instance
 
@@ -58,10 +60,10 @@ def _places(document: dict[str, Any], kind: str) -> list[tuple[str | None, Any, 
             places.append(_place(entry, kind, needs_point=document.get("cost") is None))
     return places
 
-# %% ../../nbs/toolbox/formats/instance_json.ipynb #c255ee18
-def read_instance(text: str) -> tuple[Instance, bool]:
-    "The instance in a JSON text, and whether the text settles its energy."
-    document = read_document(text, "cmdtsp")
+# %% ../../nbs/toolbox/formats/instance_json.ipynb #39fd85ba
+def read_instance(document: Any) -> Source:
+    "The instance in a parsed JSON text."
+    document = as_document(document, "cmdtsp")
     refuse_misspelt(document, ["format", "name", "energy", "metric", "cost", "capacity", *_KINDS])
     if "capacity" in document:
         raise InputError("capacity belongs in each station's object, not at the top level")
@@ -87,7 +89,11 @@ def read_instance(text: str) -> tuple[Instance, bool]:
         metric=metric,
         name=_name(document) or "",
     )
-    return instance, "energy" in document
+    if document.get("metric") is None and document.get("cost") is None:
+        warn_of_degrees(instance)
+    if document.get("format") is None:  # written by hand, or by another program
+        warn_of_origin(instance)
+    return Source(instance, has_energy="energy" in document)
 
 # %% ../../nbs/toolbox/formats/instance_json.ipynb #1f59f0ad
 def _node(instance: Instance, node: int) -> dict[str, Any]:

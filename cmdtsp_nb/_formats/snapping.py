@@ -5,17 +5,19 @@
 # %% auto #0
 __all__ = ['on_roads']
 
-# %% ../../nbs/toolbox/formats/snapping.ipynb #c1af8314
+# %% ../../nbs/toolbox/formats/snapping.ipynb #dc060f56
 import dataclasses
 import re
+from collections import Counter
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from .._base import validation as valid
-from .._base.files import as_path, read_bytes
+from .._base.files import as_path, optional, read_bytes
 from .._base.metrics import EARTH_RADIUS
 from .._base.streets import Streets
 from .._base.text import warn
@@ -24,7 +26,7 @@ from .street_graphs import Data, Graph, from_networkx, read_graphml
 from ..errors import InputError
 from ..instance import Instance
 
-# %% ../../nbs/toolbox/formats/snapping.ipynb #1291f31f
+# %% ../../nbs/toolbox/formats/snapping.ipynb #ca87b276
 def _number(data: Data, key: str) -> float:
     if key not in data:
         raise InputError(f"{data['@']}: {key} is missing")
@@ -36,6 +38,18 @@ def _number(data: Data, key: str) -> float:
         kind = "a number from 0" if key == "length" else "a number"
         raise InputError(f"{data['@']}: {key} must be {kind}, not {valid.shown(data[key])}")
     return value
+
+
+def _in_degrees(points: Floats, crs: Any) -> Floats:
+    "OSMnx 2 gives a projected map no lat and lon, only its system."
+    if not crs:
+        raise InputError("the places are in degrees, but the map has no lat and lon, and no crs")
+    pyproj = optional("pyproj", "roads", "a projected map under places in degrees")
+    try:
+        turn = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+        return np.column_stack(turn.transform(*points.T, errcheck=True))
+    except (pyproj.exceptions.ProjError, ValueError):
+        raise InputError(f"the map's points do not fit its crs, {valid.shown(str(crs))}") from None
 
 
 def _crossings(graph: Graph, metric: str) -> tuple[Floats, Floats, str]:
@@ -51,12 +65,10 @@ def _crossings(graph: Graph, metric: str) -> tuple[Floats, Floats, str]:
     if metric == "haversine" and has_degrees:
         return own, np.array([[_number(d, "lon"), _number(d, "lat")] for d in nodes]), metric
     if metric == "haversine" and not fit:
-        raise InputError(
-            "the places are in degrees, but the map is projected and has no lat and lon"
-        )
+        return own, _in_degrees(own, graph.data.get("crs")), metric
     return own, own, metric
 
-# %% ../../nbs/toolbox/formats/snapping.ipynb #6d24cf2c
+# %% ../../nbs/toolbox/formats/snapping.ipynb #d425a853
 def _bends(data: Data, start: Floats, end: Floats) -> Floats:
     "A street's inner points, measured from its start."
     text = re.sub(r"[^-+.\d]*LINESTRING|[(),]", " ", str(data.get("geometry", "")))
@@ -70,7 +82,7 @@ def _bends(data: Data, start: Floats, end: Floats) -> Floats:
     return np.asarray((line[::-1] if backwards else line)[1:-1] - start)
 
 
-def _streets(graph: Graph, own: Floats, points: Floats, unit: float, snapped: Ints) -> Streets:
+def _streets(graph: Graph, own: Floats, points: Floats, unit: float) -> Streets:
     number = {node: k for k, node in enumerate(graph.nodes)}
     shortest: dict[tuple[int, int], tuple[float, Data]] = {}
     for u, v, directed, data in graph.edges:
@@ -90,9 +102,11 @@ def _streets(graph: Graph, own: Floats, points: Floats, unit: float, snapped: In
     }
     tails, heads = np.array(list(shortest), np.int32).T
     lengths = np.array([length for length, _ in shortest.values()])
-    return Streets(csr_array((lengths, (tails, heads)), (len(own), len(own))), shapes, snapped)
+    return Streets(
+        csr_array((lengths, (tails, heads)), (len(own), len(own))), shapes, np.zeros(0, int)
+    )
 
-# %% ../../nbs/toolbox/formats/snapping.ipynb #94fb8fa6
+# %% ../../nbs/toolbox/formats/snapping.ipynb #420f5281
 def _in_space(points: Floats, metric: str) -> Floats:
     "Coordinates in which nearness is a straight line: kilometres, for degrees."
     if metric != "haversine":
@@ -103,17 +117,42 @@ def _in_space(points: Floats, metric: str) -> Floats:
     )
 
 
+def _snapped(crossings: Floats, places: Floats, lengths: csr_array, reach: float) -> Ints:
+    apart, nearest = map(np.asarray, KDTree(crossings).query(places))
+    nearest = nearest.clip(0, len(crossings) - 1)
+    _, part = connected_components(lengths, connection="strong")
+    sizes, options = np.bincount(part), []
+    for main in {sizes.argmax(), *(p for p, _ in Counter(part[nearest]).most_common(5))}:
+        members = np.flatnonzero(part == main)
+        further, other = map(np.asarray, KDTree(crossings[members]).query(places))
+        near = (further <= apart + reach) & (part[nearest] != main) & (sizes[main] > 1)
+        snapped = np.where(near, members[other.clip(0, len(members) - 1)], nearest)
+        options.append(((part[snapped] == main).sum(), sizes[main], snapped))
+    return np.asarray(max(options, key=lambda option: option[:2])[2])
+
+
+def _warn_of_shared_crossings(instance: Instance, places: Floats, snapped: Ints) -> None:
+    first: dict[int, int] = {}
+    pairs = [(first.setdefault(crossing, j), j) for j, crossing in enumerate(snapped.tolist())]
+    if pairs := [(i, j) for i, j in pairs if (places[i] != places[j]).any()]:
+        one, other = (instance.names[node] for node in pairs[0])
+        more = f", and so do {len(pairs) - 1} more pairs" if len(pairs) > 1 else ""
+        warn(f"{one!r} and {other!r} lie at the same crossing{more}; the drive between them is 0")
+
+
 def _place_on(instance: Instance, places: Floats, graph: Graph) -> Instance:
     if not graph.nodes or not graph.edges:
         raise InputError("the road map has no nodes or no edges")
     own, points, metric = _crossings(graph, instance.metric)
     in_km = metric == "haversine" or "crs" in graph.data
-    tree = KDTree(_in_space(points, metric))
-    apart, snapped = map(np.asarray, tree.query(_in_space(places, metric)))
-    if in_km and metric != "haversine":  # a projected map is in metres
-        apart = apart / 1000
-    streets = _streets(graph, own, points, 1000 if in_km else 1, snapped.clip(0, len(own) - 1))
-    near_enough = 0.5 if in_km else 3 * np.median(streets.lengths.data)
+    streets = _streets(graph, own, points, 1000 if in_km else 1)
+    unit_length = 1000 if in_km and metric != "haversine" else 1  # a projected map is in metres
+    crossings, spots = (_in_space(each, metric) / unit_length for each in (points, places))
+    near_enough = 0.5 if in_km else 3 * float(np.median(streets.lengths.data))
+    snapped = _snapped(crossings, spots, streets.lengths, near_enough)
+    streets = dataclasses.replace(streets, snapped=snapped)
+    _warn_of_shared_crossings(instance, places, snapped)
+    apart = np.hypot.reduce(crossings[snapped] - spots, axis=1)
     far = apart > near_enough
     if far.any():
         name, unit = instance.names[apart.argmax()], " km" if in_km else ""

@@ -5,19 +5,25 @@
 # %% auto #0
 __all__ = ['read_evrp', 'read_evrptw', 'read_cordeau']
 
-# %% ../../nbs/toolbox/formats/vehicle_routing.ipynb #cb239fa6
+# %% ../../nbs/toolbox/formats/vehicle_routing.ipynb #4cce81f4
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
 from .._base import validation as valid
 from .._base.text import warn
-from .keyed import Keyed, Line, numbers, read_points
+from .keyed import Keyed, Line, numbers, read_ids
+from .source import Source
+from .tsplib import read_map, weight_type
 from ..errors import InputError
 from ..instance import Instance
 
-# %% ../../nbs/toolbox/formats/vehicle_routing.ipynb #a7595ea9
+# %% ../../nbs/toolbox/formats/vehicle_routing.ipynb #d15de95b
+def _say_ignored(ignored: str) -> None:
+    warn(f"ignored: {ignored}. Published optima for this file belong to another problem")
+
+
 def _instance(kinds: list[list[tuple[Any, Any]]], energy: float | None, ignored: str) -> Instance:
     "From the (name, point) pairs of the depots, cities and stations."
     if not kinds[0]:
@@ -25,7 +31,7 @@ def _instance(kinds: list[list[tuple[Any, Any]]], energy: float | None, ignored:
     depots, cities, stations = ([point for _, point in kind] for kind in kinds)
     names = [str(name) for kind in kinds for name, _ in kind]
     instance = Instance.from_points(depots, cities, stations, energy, names=names)
-    warn(f"ignored: {ignored}. Published optima for this file belong to another problem")
+    _say_ignored(ignored)
     return instance
 
 
@@ -38,38 +44,27 @@ def _lines(text: str) -> Iterator[Line]:
     lines = enumerate((match[0].strip() for match in re.finditer(r".*\n?", text)), 1)
     return (line for line in lines if line[1])
 
-# %% ../../nbs/toolbox/formats/vehicle_routing.ipynb #5adce92f
-def _ids(
-    file: Keyed, section: str, known: Container[int], per_line: int | None = None
-) -> list[int]:
-    "The nodes that a section lists, from the first `per_line` numbers of each line."
-    ids: list[int] = []
-    for line in file.section(section):
-        for value in numbers(line)[:per_line]:
-            if value == -1:  # it marks the end of a list
-                continue
-            if value not in known or value in ids:
-                raise InputError(f"line {line[0]}: node {value:g} is unknown or given twice")
-            ids.append(int(value))
-    return ids
-
-
-def read_evrp(file: Keyed) -> Instance:
+# %% ../../nbs/toolbox/formats/vehicle_routing.ipynb #309bb164
+def read_evrp(file: Keyed) -> Source:
     size, count = file.count("DIMENSION"), file.count("STATIONS", 0)
-    if len(file.section("NODE_COORD_SECTION")) > size:
+    if len(file.sections.get("NODE_COORD_SECTION", [])) > size:
         size = valid.node_count(size + count)
-    points = dict(zip(*read_points(file, "NODE_COORD_SECTION", size), strict=True))
-    stations = _ids(file, "STATIONS_COORD_SECTION", points, per_line=1) if count else []
+    key = next((k for k in ("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT") if k in file.keys), None)
+    exact = key is None or file.word(key) in ("EUC_2D", "FUNCTION")  # this field does not round
+    found = read_map(file, size, "EXACT_2D" if exact else weight_type(file, str(key)))
+    stations = read_ids(file, "STATIONS_COORD_SECTION", found.ids, per_line=1) if count else []
     if len(stations) != count:
         raise InputError(f"{file.at('STATIONS')} is {count}, but {len(stations)} are listed")
-    depots = _ids(file, "DEPOT_SECTION", points.keys() - stations)
-    cities = sorted(points.keys() - {*depots, *stations})
-    battery, rate = (
-        (file.at(k), file.number(k)) for k in ("ENERGY_CAPACITY", "ENERGY_CONSUMPTION")
+    if not (depots := read_ids(file, "DEPOT_SECTION", {*found.ids} - {*stations})):
+        raise InputError("there is no depot")
+    battery, rate = ("ENERGY_CAPACITY", "ENERGY_CONSUMPTION")
+    energy = _range((file.at(battery), file.number(battery)), (file.at(rate), file.number(rate)))
+    known = [*found.read, battery, rate, "STATIONS", "STATIONS_COORD_SECTION", "DEPOT_SECTION"]
+    others = file.besides([*known, "CAPACITY", "DEMAND_SECTION", "VEHICLES"])
+    _say_ignored(
+        ", ".join(["loads", "the number of vehicles", *others, "and recharging at the depot"])
     )
-    kinds = [[(i, points[i]) for i in kind] for kind in (depots, cities, stations)]
-    ignored = "loads, the number of vehicles, and recharging at the depot"
-    return _instance(kinds, _range(battery, rate), ignored)
+    return found.source(depots, stations, energy, name="")
 
 # %% ../../nbs/toolbox/formats/vehicle_routing.ipynb #19445513
 def read_evrptw(text: str) -> Instance:
