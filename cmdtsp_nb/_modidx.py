@@ -572,6 +572,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                               'cmdtsp_nb/_formats/grids.py'),
                                           'cmdtsp_nb._formats.grids._is_cost': ( 'toolbox/formats/grids.html#_is_cost',
                                                                                  'cmdtsp_nb/_formats/grids.py'),
+                                          'cmdtsp_nb._formats.grids._mostly_costs': ( 'toolbox/formats/grids.html#_mostly_costs',
+                                                                                      'cmdtsp_nb/_formats/grids.py'),
                                           'cmdtsp_nb._formats.grids._numbered': ( 'toolbox/formats/grids.html#_numbered',
                                                                                   'cmdtsp_nb/_formats/grids.py'),
                                           'cmdtsp_nb._formats.grids._under_names': ( 'toolbox/formats/grids.html#_under_names',

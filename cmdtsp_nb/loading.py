@@ -107,7 +107,7 @@ def _label(source: Any, role: str) -> object:
         raise InputError(f"{role} must be a file name or a DataFrame, not {shown(source)}")
     return role if is_frame(source) else as_path(source)
 
-# %% ../nbs/toolbox/loading.ipynb #92282bd4
+# %% ../nbs/toolbox/loading.ipynb #8a8c7b5e
 def _of_chargers(sheets: list[Sheet], wanted: bool) -> list[Sheet]:
     return [s for s in sheets if bool(re.search("(?i)charg|station", s.name)) == wanted] or sheets
 
@@ -118,6 +118,8 @@ def _stations(path: Any, encoding: str | None, options: Options) -> tuple[list[P
         if not (header := find_header(_of_chargers(file.sheets, True), typed=False)):
             raise _unknown(file)
         places, metric = read_places(header, STATION, options)
+        if not places:
+            raise InputError(f"there are no rows below {header.place}")
     stations = [place for place in places if place.kind == STATION]
     if others := len(places) - len(stations):
         warn(f"{others} rows among the stations are of another type, and were passed over")

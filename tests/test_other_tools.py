@@ -137,6 +137,7 @@ def test_a_services_answer_says_its_unit(load, file, answer, unit):
 @pytest.mark.parametrize(
     ("matrix", "message"),
     [
+        ("0,far,2\n3,0,4\n5,6,0", "line 1, column 'Yard': the cost must be a number"),
         ("0,1\n1,0", "3 rows of 3 numbers"),
         ("0,7,8,9\n7,0,8,9\n8,8,0,9\n9,9,9,0", "3 rows of 3 numbers"),
         (",0,1,2,3\n0,0,7,7,7\n1,7,0,7,7\n2,7,7,0,7\n3,7,7,7,0", "3 rows of 3 numbers"),
@@ -211,6 +212,11 @@ def test_customers_and_chargers_from_two_files(file, capsys):
 def test_bad_lists(load, file, text, options, message):
     with pytest.raises(cm.InputError, match=message):
         load(text, stations=file(CHARGERS), energy=9, **options)
+
+
+def test_a_row_of_totals_is_doubted(load):
+    with pytest.warns(cm.InputWarning, match="line 4: 'Total' was read as a place"):
+        load("name,x,y\nYard,0,0\nShop,3,4\nTotal,3,4", depots="Yard")
 
 
 def test_a_saved_plan_loads_as_places(tmp_path):

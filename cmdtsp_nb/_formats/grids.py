@@ -25,7 +25,7 @@ Row: TypeAlias = tuple[str, list[Cell]]
 NO_ROAD = {"-", "–", "—", "inf", "infinity", "∞", "null", "none", "na", "n/a", "#n/a", "#nv", "nan"}
 DISTANCE = re.compile("dist|km|kilomet|mile|metre|meter|length|entfern|afstand")
 
-# %% ../../nbs/toolbox/formats/grids.ipynb #5ee46d90
+# %% ../../nbs/toolbox/formats/grids.ipynb #995fc97a
 class Grid(NamedTuple):
     sheet: Sheet
     names: Names
@@ -68,6 +68,11 @@ def _is_cost(cell: Cell) -> bool:
     return text in NO_ROAD or bool(re.fullmatch(r"([-+]?[\d.,][\d.,'’\se+-]*)?", text))
 
 
+def _mostly_costs(cells: Sequence[Cell]) -> bool:
+    "One bad cell should get an error of its own, and not hide the grid."
+    return 2 * sum(map(_is_cost, cells)) > len(cells) or not cells
+
+
 def _width(row: list[Cell]) -> int:
     return max(k + 1 for k, cell in enumerate(row) if cell != "")
 
@@ -86,8 +91,7 @@ def _under_names(sheet: Sheet, head: list[Row], names: Names) -> Grid | None:
     votes = Counter(
         k for row in below for k in others if k < len(row) and names.find(row[k]) is not None
     )
-    votes[0] += 1
-    side = votes.most_common(1)[0][0] if any(top[k] != "" or k == 0 for k in others) else None
+    side = votes.most_common(1)[0][0] if votes else 0 if 0 in others else None
     return Grid(sheet, names, first, (head[first - 1][0], top), columns, side)
 
 
@@ -95,11 +99,11 @@ def _without_top(sheet: Sheet, head: list[Row], names: Names, order: list[int]) 
     "A grid that has just one row for each place, and so no header."
     first = next((k for k, (_, row) in enumerate(head) if _width(row) > 1 or _is_cost(row[0])), 0)
     size = len(order)
-    if not all(_is_cost(cell) for _, row in head[first : first + 2] for cell in row[1:]):
+    if not all(_mostly_costs(row[1:]) for _, row in head[first : first + 2]):
         return None
     rows = [(row[0], _width(row)) for _, row in islice(sheet.rows(), first, first + size + 1)]
     side, width = [names.find(label) for label, _ in rows], max(width for _, width in rows)
-    if len(rows) == size == width and all(_is_cost(label) for label, _ in rows):
+    if len(rows) == size == width and _mostly_costs([label for label, _ in rows]):
         return Grid(sheet, names, first, None, list(enumerate(order)), None)
     if len(rows) == size == width - 1 == len({*side} - {None}):
         return Grid(sheet, names, first, None, [(k, j or 0) for k, j in enumerate(side, 1)], 0)

@@ -146,7 +146,7 @@ def _warn_of_unread(header: Header, columns: dict[str, int], energy: float | Non
         elif sounds_like_it or for_stations_alone:
             warn(f"{ignored}; to use it, rename it 'capacity'")
 
-# %% ../../nbs/toolbox/formats/places.ipynb #d50c7253
+# %% ../../nbs/toolbox/formats/places.ipynb #0dae29e6
 class Options(NamedTuple):
     "What the caller of `load` said."
 
@@ -182,6 +182,8 @@ def read_places(header: Header, usual: int | None, options: Options) -> tuple[li
         if kind != STATION and re.search("[1-9]", str(cell)):
             stray.append(f"{place}: the capacity {valid.shown(cell)}")
         name, id_ = (as_text(record.get(field, "")) for field in ("name", "id"))
+        if not typed and bare(name) in ("total", "totals", "sum"):
+            warn(f"{place}: {name!r} was read as a place; delete the row if it is none")
         places.append(Place(kind, name or None, id_, point, capacity))
     _warn_of_unread(header, columns, options.energy)
     if stray:
