@@ -25,7 +25,7 @@ Row: TypeAlias = tuple[str, list[Cell]]
 NO_ROAD = {"-", "–", "—", "inf", "infinity", "∞", "null", "none", "na", "n/a", "#n/a", "#nv", "nan"}
 DISTANCE = re.compile("dist|km|kilomet|mile|metre|meter|length|entfern|afstand")
 
-# %% ../../nbs/toolbox/formats/grids.ipynb #995fc97a
+# %% ../../nbs/toolbox/formats/grids.ipynb #e0585acb
 class Grid(NamedTuple):
     sheet: Sheet
     names: Names
@@ -70,7 +70,7 @@ def _is_cost(cell: Cell) -> bool:
 
 def _mostly_costs(cells: Sequence[Cell]) -> bool:
     "One bad cell should get an error of its own, and not hide the grid."
-    return 2 * sum(map(_is_cost, cells)) > len(cells) or not cells
+    return 2 * sum(map(_is_cost, cells)) >= len(cells)
 
 
 def _width(row: list[Cell]) -> int:
