@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['explore', 'drive']
 
-# %% ../nbs/toolbox/widgets.ipynb #9079b780
+# %% ../nbs/toolbox/widgets.ipynb #b14f4a85
 import os
 from base64 import b64encode
 from collections.abc import Callable
@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 
 from ._base.files import optional
 from ._base.text import html_text
+from ._base.validation import Floats
 from ._pictures.battery import panels
 from ._pictures.canvas import colour, rendered
 from ._pictures.layout import positions
@@ -69,10 +70,18 @@ class _Toy:
             live = self.box._repr_mimebundle_(**options)
         return live | {"image/png": b64encode(self.still[0]).decode(), "text/plain": "<a widget>"}
 
-# %% ../nbs/toolbox/widgets.ipynb #1d6d8e92
+# %% ../nbs/toolbox/widgets.ipynb #0b6f2e63
+def _capacities(instance: Instance, largest: float) -> Floats:
+    "The stations' capacities, capped at `largest` or all raised alike until one reaches it."
+    given = instance.capacity.max(initial=0)
+    if largest <= given:
+        return np.minimum(instance.capacity, largest)
+    return np.asarray(instance.capacity + (largest - given))
+
+# %% ../nbs/toolbox/widgets.ipynb #525e478c
 def _solved(instance: Instance, *values: Any) -> _View:
     *switches, energy, capacity = values
-    changed = instance.replace(energy=energy, capacity=capacity)
+    changed = instance.replace(energy=energy, capacity=_capacities(instance, capacity))
     off = [group.__name__ for group, on in zip(GROUPS, switches, strict=True) if not on]
     if off:
         result = PaperModel(changed, without=off).solve(time_limit=_SECONDS, progress=False)
@@ -87,32 +96,37 @@ def _solved(instance: Instance, *values: Any) -> _View:
     return picture, "<br>".join(map(html_text, remarks or ["All the rules hold."]))
 
 
+def _energy_slider(kit: Any, instance: Instance) -> Any:
+    energy, style = instance.energy, {"description": "battery", "continuous_update": False}
+    if energy == np.inf:  # the numbers on offer lie around the longest road, there and back
+        reach = float(2 * instance.cost[instance.cost < np.inf].max()) or 1.0
+        options = {f"{size:.3g}": size for size in np.linspace(reach / 2, 2 * reach, 16).tolist()}
+        return kit.SelectionSlider(options=options | {"unlimited": energy}, value=energy, **style)
+    step = 10 ** np.floor(np.log10(energy / 10))
+    least = step * np.ceil(energy / 2 / step)
+    return kit.FloatSlider(
+        energy, min=least, max=2 * energy, step=step, readout_format=".3g", **style
+    )
+
+
 def explore(instance: Instance) -> object:
     "Switch the paper's constraint groups on and off, and slide the battery and the capacity."
     PaperModel(instance)  # refuses an instance that is too large to play with
-    energy = instance.energy
-    if energy == np.inf:  # a slider needs a number: the longest road, there and back
-        energy = float(2 * instance.cost[instance.cost < np.inf].max()) or 1.0
-    capacity = int(min(instance.capacity.max(initial=1), 4))
+    capacity = float(instance.capacity.max(initial=0))
+    notches = {f"{n:g}".replace("inf", "unlimited"): n for n in sorted({*range(5), capacity})}
 
     def controls(kit: Any) -> list[Any]:
-        step = 10 ** np.floor(np.log10(energy / 10))
-        narrow, calm = {"indent": False, "layout": {"width": "110px"}}, {"continuous_update": False}
+        narrow = {"indent": False, "layout": {"width": "110px"}}
         return [
             *(kit.Checkbox(True, description=group.__name__, **narrow) for group in GROUPS),
-            kit.FloatSlider(
-                energy,
-                min=step * np.ceil(energy / 2 / step),
-                max=2 * energy,
-                step=step,
-                description="battery",
-                readout_format=".3g",
-                **calm,
+            _energy_slider(kit, instance),
+            kit.SelectionSlider(
+                options=notches, value=capacity, description="capacity", continuous_update=False
             ),
-            kit.IntSlider(capacity, min=0, max=4, description="capacity", **calm),
         ]
 
-    return _Toy(partial(_solved, instance), (*[True] * len(GROUPS), energy, capacity), controls)
+    first = (*[True] * len(GROUPS), instance.energy, capacity)
+    return _Toy(partial(_solved, instance), first, controls)
 
 # %% ../nbs/toolbox/widgets.ipynb #c12c2734
 class _Step(NamedTuple):

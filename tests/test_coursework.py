@@ -54,6 +54,19 @@ def test_the_switches_and_sliders_redraw_and_remember():
     assert (toy.image.value, toy.view.cache_info().misses) == (first, 3)
 
 
+def test_exploring_starts_at_the_instance_as_it_is():
+    toy = widgets.explore(cm.example("stranded"))
+    assert toy.words.value == cm.solve(cm.example("stranded")).message
+    toy.controls[-1].value += 1
+    assert toy.words.value == "All the rules hold."
+
+
+def test_exploring_leaves_the_unlimited_unlimited():
+    toy = widgets.explore(cm.Instance.from_points([(0, 0)], [(3, 4)], [(9, 0)]))
+    assert [control.label for control in toy.controls[-2:]] == ["unlimited"] * 2
+    assert toy.words.value == "All the rules hold."
+
+
 def test_stepping_through_a_tour():
     toy = widgets.drive(cm.Result(cm.example(), "feasible", 60, tours=[[0, 2, 3, 7, 4, 0], [1, 1]]))
     toy.controls[0].value = 3
