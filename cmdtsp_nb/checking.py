@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Walk', 'Tours', 'SLACK', 'walk_cost', 'total_cost', 'battery', 'Violation', 'malformed', 'check', 'exhaustive_search']
 
-# %% ../nbs/02_checking.ipynb #834f5791
+# %% ../nbs/02_checking.ipynb #2ab32c11
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -13,6 +13,7 @@ from heapq import heappop, heappush
 from itertools import pairwise
 from typing import Any, NamedTuple, Self, TypeAlias
 
+from ._base.text import Sentence
 from ._base.validation import listed, node_numbers, require
 from .instance import Instance
 
@@ -41,8 +42,8 @@ def battery(instance: Instance, walk: Walk) -> list[float]:
 # %% ../nbs/02_checking.ipynb #2fa6baf5
 SLACK = 1e-9
 
-# %% ../nbs/02_checking.ipynb #1d9b80a5
-class Violation(str):
+# %% ../nbs/02_checking.ipynb #ab7a4556
+class Violation(Sentence):
     "A broken rule: a sentence that also knows its `rule`, `salesman`, `nodes` and `arcs`."
 
     rule: int

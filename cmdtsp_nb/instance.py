@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Instance']
 
-# %% ../nbs/toolbox/instance.ipynb #8f940f4e
+# %% ../nbs/toolbox/instance.ipynb #d25525da
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from os import PathLike
@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from ._base import validation as valid
 from ._base.metrics import METRICS, distances, on_the_globe
+from ._base.text import encodable
 from ._base.validation import Floats
 from .errors import InputError
 
@@ -67,7 +68,7 @@ def _validated(given: dict[str, Any]) -> dict[str, Any]:
         "name": str(given["name"]),
     }
 
-# %% ../nbs/toolbox/instance.ipynb #e832ce27
+# %% ../nbs/toolbox/instance.ipynb #e866a965
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
     """One problem, immutable. Nodes are numbered from 0: depots, then cities, then stations.
@@ -217,4 +218,4 @@ class Instance:
         energy = "unlimited" if self.energy == np.inf else f"{self.energy:.10g}"
         sizes = f"depots={self.n_depots} cities={self.n_cities} stations={self.n_stations}"
         name = f"{self.name!r} " if self.name else ""
-        return f"<Instance {name}{sizes} energy={energy}>"
+        return encodable(f"<Instance {name}{sizes} energy={energy}>")

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Remedy', 'Remedies', 'remedies']
 
-# %% ../nbs/toolbox/remedy.ipynb #be410ea1
+# %% ../nbs/toolbox/remedy.ipynb #9763b226
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, Context
@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._backends.milp import Settings
-from ._base.text import listing, printable
+from ._base.text import encodable, listing, printable
 from ._base.tolerances import LEAST_BATTERY
 from ._base.validation import Floats, require
 from ._exact.marked import Marked
@@ -28,7 +28,7 @@ from ._search.scoreboard import Scoreboard, settings_from
 from .checking import Tours, walk_cost
 from .instance import Instance
 
-# %% ../nbs/toolbox/remedy.ipynb #8be50bae
+# %% ../nbs/toolbox/remedy.ipynb #261d91da
 @dataclass(frozen=True, repr=False)
 class Remedy:
     "One change that gives an instance tours. Where none was found, `value` is `None`."
@@ -39,7 +39,8 @@ class Remedy:
     message: str
 
     def __repr__(self) -> str:
-        return printable(f"{self.message} ({'proven' if self.proven else 'not proven'}).")
+        proof = "proven" if self.proven else "not proven"
+        return encodable(printable(f"{self.message} ({proof})."))
 
 # %% ../nbs/toolbox/remedy.ipynb #d022f64c
 def _none_works(change: str, proven: bool) -> Remedy:

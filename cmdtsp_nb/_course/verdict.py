@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Kind', 'Verdict', 'called']
 
-# %% ../../nbs/toolbox/course/verdict.ipynb #23faacc9
+# %% ../../nbs/toolbox/course/verdict.ipynb #0fc3c440
 import re
 import sys
 import traceback
@@ -16,7 +16,7 @@ from typing import Any, Literal
 
 from matplotlib.axes import Axes
 
-from .._base.text import html_text, printable
+from .._base.text import encodable, html_text, printable
 from .._pictures.canvas import rendered
 from ..errors import InputError
 
@@ -24,7 +24,7 @@ Kind = Literal["passed", "untouched", "unreadable", "too loose", "too tight", "w
 _OPENINGS = {"passed": "Passed.", "untouched": "Not started yet.", "wrong": "Not yet."}
 _SHADES = {"passed": "#009E73", "untouched": "#999"}
 
-# %% ../../nbs/toolbox/course/verdict.ipynb #dd88f212
+# %% ../../nbs/toolbox/course/verdict.ipynb #0e426e95
 @dataclass(repr=False, eq=False)
 class Verdict(Exception):
     "True if the answer passed. Inside the judge, a failure is raised from wherever it is found."
@@ -38,7 +38,7 @@ class Verdict(Exception):
 
     def __repr__(self) -> str:
         opening = _OPENINGS.get(self.kind, f"{self.kind.capitalize()}.")
-        return printable(f"{opening} {self.message}")
+        return encodable(printable(f"{opening} {self.message}"))
 
     __str__ = __repr__
 
