@@ -5,16 +5,20 @@
 # %% auto #0
 __all__ = ['Status', 'Result']
 
-# %% ../nbs/toolbox/result.ipynb #af5548f6
+# %% ../nbs/toolbox/result.ipynb #a47976ee
 import json
 import math
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
-from ._base.files import FileName, as_path, write_atomically
-from ._base.text import html_text, printable
+from ._base.endings import PICTURES, ending
+from ._base.files import FileName, write_atomically
+from ._base.text import encodable, html_text, printable
 from ._formats.geojson import geojson_text
+from ._formats.gpx import gpx_bytes
+from ._formats.result_kinds import ENDINGS, TABLES
+from ._formats.routes import kind, routes
 from .checking import Tours, Violation, battery, total_cost, walk_cost
 from .instance import Instance
 from .tables import Table
@@ -22,7 +26,7 @@ from .tables import Table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../nbs/toolbox/result.ipynb #1d79a0d2
+# %% ../nbs/toolbox/result.ipynb #d1970a81
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
@@ -77,25 +81,43 @@ class Result:
     def itinerary(self) -> Table:
         "A row for each stop of each salesman who goes out: his distance so far, and his battery."
         instance, rows = self.instance, list[list[object]]()
-        kinds = ["depot"] * instance.n_depots + ["city"] * instance.n_cities
         for walk in (walk for walk in self.tours or [] if len(walk) > 2):
             driven = accumulate((float(instance.cost[arc]) for arc in pairwise(walk)), initial=0.0)
             for node, distance, level in zip(walk, driven, battery(instance, walk), strict=True):
-                kind = kinds[node] if node < len(kinds) else "station"
                 shown = level if self.violations else max(level, 0.0)  # a hair below 0 is empty
                 left = None if instance.energy == math.inf else shown
-                rows.append([instance.names[walk[0]], instance.names[node], kind, distance, left])
+                who, where = instance.names[walk[0]], instance.names[node]
+                rows.append([who, where, kind(instance, node), distance, left])
         return Table(["salesman", "stop", "type", "distance", "battery"], rows)
 
     def save(self, path: FileName) -> None:
-        "Write the itinerary to `.csv` or `.xlsx`, a map to `.geojson`, and otherwise `to_json()`."
-        suffix = as_path(path).suffix.lower()
-        if suffix in (".csv", ".xlsx"):
-            self.itinerary().save(path)
-        elif suffix == ".geojson":
-            write_atomically(path, geojson_text(self.instance, self.tours or []))
-        else:
+        """Write what the name's ending says. An unknown one gets JSON, with a warning.
+
+        `.json` is `to_json()`; `.csv`, `.tsv` and `.xlsx` the itinerary; `.png`, `.svg`, `.pdf`
+        and `.jpg` the picture; `.geojson`, `.gpx` and `.html` a map.
+        """
+        suffix = ending(path, ENDINGS)
+        if suffix == ".json":
             write_atomically(path, self.to_json() + "\n")
+        elif suffix in TABLES:
+            self.itinerary().save(path)
+        elif suffix in PICTURES:
+            from cmdtsp_nb._pictures.battery import picture_file
+
+            write_atomically(path, picture_file(self.instance, self.tours, self.plot, suffix))
+        else:
+            write_atomically(path, self._map(suffix))
+
+    def _map(self, suffix: str) -> str | bytes:
+        driven = routes(self.instance, self.tours or [], self.itinerary())
+        notes = [self._headline(), *self._remarks()]
+        if suffix == ".geojson":
+            return geojson_text(self.instance, driven)
+        if suffix == ".gpx":
+            return gpx_bytes(self.instance, driven, notes)
+        from cmdtsp_nb._pictures.web_map import map_page
+
+        return map_page(self.instance, driven, notes)
 
     def _headline(self) -> str:
         status = f"{self.status} for this model" if self.violations else self.status
@@ -124,7 +146,7 @@ class Result:
 
     def __repr__(self) -> str:
         walks = [f"  {name} ({cost:.6g}): {walk}" for name, cost, walk in self._walks()]
-        return "\n".join(map(printable, [self._summary(), *walks, *self._remarks()]))
+        return encodable("\n".join(map(printable, [self._summary(), *walks, *self._remarks()])))
 
     def _repr_html_(self) -> str:
         walks = Table(["salesman", "cost", "walk"], self._walks())._repr_html_()

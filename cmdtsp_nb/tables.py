@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Table', 'matrix_table']
 
-# %% ../nbs/toolbox/tables.ipynb #10989e1d
+# %% ../nbs/toolbox/tables.ipynb #f989b618
 import csv
 import io
 import math
@@ -14,19 +14,12 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._base.files import FileName, as_path, optional, write_atomically
-from ._base.text import html_text, printable
+from ._base.endings import ending
+from ._base.files import FileName, optional, write_atomically
+from ._base.text import cell_text, encodable, html_text, printable
 
-# %% ../nbs/toolbox/tables.ipynb #a348bbc7
-def _cell(value: object) -> str:
-    if isinstance(value, int | np.integer) and not isinstance(value, bool):
-        return f"{value:,}"
-    if isinstance(value, float):
-        return f"{value:.6g}"
-    return "" if value is None else str(value)
-
-# %% ../nbs/toolbox/tables.ipynb #586c8107
-def _csv_bytes(rows: Sequence[Sequence[object]]) -> bytes:
+# %% ../nbs/toolbox/tables.ipynb #2cdedcfc
+def _csv_bytes(rows: Sequence[Sequence[object]], delimiter: str = ",") -> bytes:
     "UTF-8 with a byte-order mark, without which Excel assumes a code page."
 
     def defused(value: object) -> object:
@@ -37,7 +30,7 @@ def _csv_bytes(rows: Sequence[Sequence[object]]) -> bytes:
 
     # All text is quoted, so that a program which splits at semicolons finds no formula either.
     text = io.StringIO()
-    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+    writer = csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_NONNUMERIC)
     writer.writerows(map(defused, row) for row in rows)
     return text.getvalue().encode("utf-8-sig")
 
@@ -54,7 +47,7 @@ def _xlsx_bytes(rows: Sequence[Sequence[object]]) -> bytes:
     book.save(content)
     return content.getvalue()
 
-# %% ../nbs/toolbox/tables.ipynb #7f4eed30
+# %% ../nbs/toolbox/tables.ipynb #932f7314
 class Table:
     "A header and rows of values."
 
@@ -63,23 +56,26 @@ class Table:
 
     def __repr__(self) -> str:
         rows: list[Iterable[object]] = [self.header, *self.rows]
-        lines = [[printable(_cell(value)) for value in row] for row in rows]
+        lines = [[encodable(printable(cell_text(value))) for value in row] for row in rows]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         return "\n".join("  ".join(map(str.rjust, line, widths)) for line in lines)
 
     def _repr_html_(self) -> str:
         def row(tag: str, values: Iterable[object]) -> str:
-            return (
-                "<tr>" + "".join(f"<{tag}>{html_text(_cell(v))}</{tag}>" for v in values) + "</tr>"
-            )
+            cells = (f"<{tag}>{html_text(cell_text(value))}</{tag}>" for value in values)
+            return f"<tr>{''.join(cells)}</tr>"
 
         body = "\n".join(row("td", values) for values in self.rows)
         return f"<table><thead>{row('th', self.header)}</thead><tbody>\n{body}\n</tbody></table>"
 
     def save(self, path: FileName) -> None:
-        "Write the table as CSV, or as a workbook if the name ends in `.xlsx`."
-        write = _xlsx_bytes if as_path(path).suffix.lower() == ".xlsx" else _csv_bytes
-        write_atomically(path, write([self.header, *self.rows]))
+        "Write the table as `.csv`, `.tsv` or `.xlsx`."
+        suffix = ending(path, [".csv", ".tsv", ".xlsx"])
+        rows: list[Sequence[object]] = [self.header, *self.rows]
+        if suffix == ".xlsx":
+            write_atomically(path, _xlsx_bytes(rows))
+        else:
+            write_atomically(path, _csv_bytes(rows, "\t" if suffix == ".tsv" else ","))
 
 
 def matrix_table(values: ArrayLike, rows: Sequence[str], columns: Sequence[str]) -> Table:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_instance', 'instance_text', 'write_instance']
 
-# %% ../../nbs/toolbox/formats/instance_json.ipynb #cb3a836d
+# %% ../../nbs/toolbox/formats/instance_json.ipynb #d2e7023a
 import json
 import math
 from typing import Any
@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from .._base import validation as valid
+from .._base.endings import ending
 from .._base.files import FileName, as_path, write_atomically
 from .._base.metrics import METRICS, distances
 from .strict_json import read_document, refuse_misspelt
@@ -89,7 +90,7 @@ def read_instance(text: str) -> tuple[Instance, bool]:
     )
     return instance, "energy" in document
 
-# %% ../../nbs/toolbox/formats/instance_json.ipynb #1f59f0ad
+# %% ../../nbs/toolbox/formats/instance_json.ipynb #54805073
 def _node(instance: Instance, node: int) -> dict[str, Any]:
     entries: dict[str, Any] = {"name": instance.names[node]}
     if instance.points is not None:
@@ -129,4 +130,5 @@ def instance_text(instance: Instance) -> str:
 def write_instance(instance: Instance, path: FileName) -> None:
     if as_path(path).suffix.lower() in (".csv", ".tsv", ".xlsx"):  # it may be the user's source
         raise InputError(f"{path}: an instance is saved as JSON, so name the file .json")
+    ending(path, [".json"])  # warns of any other
     write_atomically(path, instance_text(instance))
