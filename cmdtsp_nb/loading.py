@@ -5,23 +5,22 @@
 # %% auto #0
 __all__ = ['load', 'load_result']
 
-# %% ../nbs/toolbox/loading.ipynb #261490d9
+# %% ../nbs/toolbox/loading.ipynb #c504f956
 import re
 from os import PathLike
 from typing import Any
 
 from ._base.files import FileName, as_path, decode, read_bytes
-from ._base.validation import listed, located, one_of, require, shown
+from ._base.validation import located, one_of, require, shown
 from ._formats.header import find_header
 from ._formats.instance_json import read_instance
 from ._formats.keyed import read_keyed
 from ._formats.matrix import read_matrix
 from ._formats.places import read_places
-from ._formats.result_json import faults, read_saved, read_violation
+from ._formats.result_json import read_saved, rechecked
 from ._formats.sheets import Sheet, frame_sheets, is_frame, text_sheets, workbook_sheets
 from ._formats.tsplib import read_tsplib
 from ._formats.vehicle_routing import read_cordeau, read_evrp, read_evrptw
-from .checking import malformed
 from .errors import InputError
 from .instance import Instance
 from .result import Result
@@ -117,7 +116,7 @@ def load(
     instance = instance.replace(**changes) if changes else instance
     return instance if roads is None else instance.on_roads(roads)
 
-# %% ../nbs/toolbox/loading.ipynb #dd01f217
+# %% ../nbs/toolbox/loading.ipynb #fdec815d
 def load_result(path: FileName, instance: Instance) -> Result:
     "Read a result that was saved as JSON, and check it against the `instance` that it is for."
     require(Instance, instance)
@@ -128,12 +127,7 @@ def load_result(path: FileName, instance: Instance) -> Result:
         status: Any = one_of("status", saved.get("status"), statuses)
         if with_tours and saved["cost"] is None:
             raise InputError("there are tours but no cost")
-        if with_tours:
-            changed = "violations" in saved  # the answer of a changed model need not be valid
-            wrong = [*malformed(instance, saved["tours"])] if changed else faults(instance, saved)
-            if wrong:
-                raise InputError(f"the result does not fit this instance. {wrong[0]}")
-        violations = [*map(read_violation, listed("violations", saved.get("violations", [])))]
+        violations = rechecked(instance, saved) if with_tours else []
     words: Any = {key: str(saved.get(key, "")) for key in ("method", "solver", "message")}
     figures = saved["cost"], saved["bound"], saved["tours"]
     return Result(

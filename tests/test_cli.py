@@ -1,6 +1,8 @@
+import errno
 import json
 import subprocess
 import sys
+import tempfile
 from hashlib import sha256
 from pathlib import Path
 
@@ -8,7 +10,7 @@ import pytest
 
 import cmdtsp_nb as cm
 from cmdtsp_nb import cli
-from cmdtsp_nb._commands import actions
+from cmdtsp_nb._commands import actions, options, targets
 from cmdtsp_nb._course import handout
 
 
@@ -86,6 +88,9 @@ def test_remedies_say_what_would_give_tours(run):
         ("solve --solver nope", "unknown solver 'nope'"),
         ("solve --plot map.xyz", "unknown picture type '.xyz'"),
         ("solve --out nowhere/result.json", "there is no folder nowhere"),
+        ("solve --out plan.gpx", "GPX needs places with a latitude"),
+        (f"solve --out {'a' * 300}.json", "cannot be written"),
+        ("solve --out mine.json/result.json", "cannot be written"),
         ("solve mine.json --out mine.json", "would overwrite the instance"),
         ("check mine.json mine.json", "'cmdtsp-result/1' was expected"),
         ("check mine.json absent.json", "absent.json: cannot be read"),
@@ -97,6 +102,54 @@ def test_bad_input_is_status_2(run, line, message):
     status, out, err = run(line)
     assert (status, out) == (2, "")
     assert message in err
+
+
+@pytest.mark.parametrize("source", ["instance", "matrix", "roads", "stations"])
+@pytest.mark.parametrize("option", ["--out", "--plot"])
+def test_no_name_for_an_input_is_written_to(run, monkeypatch, tmp_path, source, option):
+    for home in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(home, str(tmp_path))
+    Path("t.png").touch()
+    Path("soft.png").symlink_to("t.png")
+    Path("hard.png").hardlink_to("t.png")
+    Path("door").symlink_to(".")
+    for target in ("~/t.png", "t.png", "soft.png", "hard.png", "door/t.png"):
+        args = options.parser().parse_args(["solve", option, target])
+        setattr(args, source, "~/t.png")
+        with pytest.raises(cm.InputError, match="would overwrite the"):
+            targets.check_targets(args, cm.example())
+
+
+def test_what_cannot_be_written_is_refused_before_solving(run, monkeypatch):
+    def read_only(**_):
+        raise OSError(errno.EROFS, "Read-only file system")
+
+    monkeypatch.setattr(cm, "solve", None, raising=False)
+    monkeypatch.setitem(sys.modules, "folium", None)
+    assert "cmdtsp-nb[map]" in run("solve --out plan.html")[2]
+    Path("link.json").symlink_to("nowhere/result.json")
+    assert "cannot be written" in run("solve --out link.json")[2]
+    monkeypatch.setattr(tempfile, "TemporaryFile", read_only)
+    assert "cannot be written: Read-only" in run("solve --out result.json")[2]
+
+
+def test_out_writes_what_the_name_says(run):
+    assert run("solve one-way --out plan.pdf")[0] == 0
+    assert Path("plan.pdf").read_bytes().startswith(b"%PDF")
+    assert "note: plan.kml: unknown ending" in run("solve one-way --out plan.kml")[2]
+
+
+def test_check_makes_no_allowance_for_a_changed_model(run):
+    stray = {"text": "apart from his walk.", "rule": 1, "salesman": 0, "arcs": [[1, 2], [2, 1]]}
+    for changes, words in [
+        ({"tours": [[0, 0]]}, "Rule 2"),
+        ({"cost": 2}, "its tours cost 23. It is marked as a changed model's"),
+        ({"violations": [stray]}, "apart from his walk"),
+    ]:
+        saved = {"tours": [[0, 1, 2, 5, 3, 4, 0]], "cost": 23, "violations": []}
+        Path("result.json").write_text(json.dumps(saved | changes))
+        status, out, _ = run("check one-way result.json")
+        assert (status, words in out) == (1, True)
 
 
 def test_book_updates_only_what_the_reader_has_not_touched(run, monkeypatch):

@@ -1,4 +1,6 @@
 import csv
+import json
+import os
 
 import cvxpy as cp
 import highspy
@@ -29,10 +31,81 @@ def test_geojson_needs_degrees(tmp_path):
         RESULT.save(tmp_path / "map.geojson")
 
 
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [
+        ("plan.PNG", b"\x89PNG"),
+        ("plan.svg", b"<?xml"),
+        ("plan.pdf", b"%PDF"),
+        ("plan.jpg", b"\xff\xd8"),
+        ("plan.html", b"<!DOCTYPE html>"),
+        ("plan.tsv", b'\xef\xbb\xbf"salesman"\t'),
+        ("plan", b'{"format"'),
+    ],
+)
+@pytest.mark.filterwarnings("error::cmdtsp_nb.InputWarning")
+def test_a_file_is_what_its_name_says(tmp_path, name, start):
+    RESULT.save(tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize(
+    ("thing", "kind"), [(RESULT, "JSON"), (TRIANGLE, "JSON"), (RESULT.itinerary(), "CSV")]
+)
+def test_an_unknown_ending_is_warned_of(tmp_path, thing, kind):
+    with pytest.warns(cm.InputWarning, match=f"unknown ending '.kml', so it is written as {kind}"):
+        thing.save(tmp_path / "plan.kml")
+    thing.save(usual := tmp_path / f"plan.{kind}")
+    assert (tmp_path / "plan.kml").read_bytes() == usual.read_bytes()
+
+
+@pytest.mark.parametrize("name", ["plan.svg", "plan.html"])
+def test_a_full_disk_leaves_the_old_file(tmp_path, monkeypatch, name):
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    (path := tmp_path / name).write_text("old")
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(cm.InputError, match="No space left"):
+        RESULT.save(path)
+    assert (os.listdir(tmp_path), path.read_text()) == ([name], "old")
+
+
+@pytest.fixture
+def edited(tmp_path):
+    """Load the saved result with some of its keys changed."""
+
+    def edited(**changes):
+        path = tmp_path / "result.json"
+        path.write_text(json.dumps(json.loads(RESULT.to_json()) | changes))
+        return cm.load_result(path, TRIANGLE)
+
+    return edited
+
+
+@pytest.mark.parametrize("listed", [[], [{"text": "Flat.", "rule": 4}], None, [7]])
+def test_the_key_violations_excuses_no_check(edited, listed):
+    with pytest.raises(cm.InputError, match=r"no salesman visits|violations"):
+        edited(status="optimal", tours=[[0, 0]], cost=0, violations=listed)
+
+
+def test_violations_come_from_the_checker(edited):
+    claimed = [{"text": "All is well.", "rule": 2, "salesman": 9, "nodes": [99], "arcs": []}]
+    idle = edited(status="optimal", tours=[[0, 0]], cost=0, violations=claimed)
+    assert idle.violations == cm.check(TRIANGLE, [[0, 0]])
+    assert str(idle).startswith("optimal for this model")
+    assert edited(violations=claimed).violations == []
+    assert edited(status="unknown", tours=None, violations=claimed).violations == []
+    with pytest.warns(cm.InputWarning, match="states a cost of 1, but its tours cost 16"):
+        edited(cost=1, violations=[])
+
+
+@pytest.mark.filterwarnings("ignore:.*whose objective cannot be checked")
 def test_results_load_again(tmp_path):
     path, changed = tmp_path / "result.json", cm.PaperModel(TRIANGLE)
     changed.objective = cp.Minimize(changed.gamma.sum())
     broken = cm.PaperModel(cm.example(), without=["flow"]).solve()
+    assert "apart from his walk" in broken.violations[0]
     for result in (RESULT, cm.solve(cm.example("stranded")), changed.solve(), broken):
         result.save(path)
         loaded = cm.load_result(path, result.instance)

@@ -5,22 +5,21 @@
 # %% auto #0
 __all__ = ['say', 'solve', 'check', 'book']
 
-# %% ../../nbs/toolbox/commands/actions.ipynb #51d842b1
+# %% ../../nbs/toolbox/commands/actions.ipynb #03f3c866
 import argparse
 import os
 import subprocess
 import sys
 from contextlib import suppress
 from importlib.util import find_spec
-from pathlib import Path
 
 import cmdtsp_nb as cm
 from .._base import validation as valid
-from .._base.files import as_path, optional, write_atomically
-from .._base.text import printable
+from .._base.files import as_path, write_atomically
+from .._base.text import encodable, printable
+from .targets import check_targets
 from .._course.handout import hand_out
-from .._formats.geojson import require_geographic
-from .._formats.result_json import faults, read_saved
+from .._formats.result_json import broken_rules, read_saved, wrong_cost
 from ..checking import total_cost
 from ..errors import InputError
 
@@ -47,46 +46,10 @@ def _instance(args: argparse.Namespace) -> cm.Instance:
         )
     return cm.load(args.instance, **changes)
 
-# %% ../../nbs/toolbox/commands/actions.ipynb #320d9fdb
-def _check_targets(args: argparse.Namespace, instance: cm.Instance) -> None:
-    inputs = {"instance": args.instance, "matrix": args.matrix, "road map": args.roads}
-    taken = {os.path.realpath(path): f"the {role}" for role, path in inputs.items() if path}
-    for option, path in [("--out", args.out), ("--plot", args.plot)]:
-        if path is None:
-            continue
-        if path.is_dir() or not path.parent.is_dir():
-            cause = "it is a folder" if path.is_dir() else f"there is no folder {path.parent}"
-            raise InputError(f"{option} {path}: cannot be written: {cause}")
-        if (other := taken.setdefault(os.path.realpath(path), option)) != option:
-            raise InputError(f"{option} {path}: that would overwrite {other}")
-    if args.out and args.out.suffix.lower() == ".geojson":
-        require_geographic(instance)
-    if args.out and args.out.suffix.lower() == ".xlsx":
-        optional("openpyxl", "xlsx", "an xlsx file")
-    if args.plot:
-        with valid.located(f"--plot {args.plot}"):
-            valid.one_of(
-                "picture type",
-                args.plot.suffix or ".png",
-                [".png", ".svg", ".pdf", ".jpg", ".jpeg"],
-            )
-
-
-def _save_picture(result: cm.Result, path: Path) -> None:
-    from cmdtsp_nb._pictures.battery import panels
-    from cmdtsp_nb._pictures.canvas import rendered
-
-    picture = rendered(
-        lambda figure: result.plot(panels(figure, result.instance, result.tours)),
-        dpi=130,
-        kind=path.suffix[1:].lower() or "png",
-    )
-    write_atomically(path, picture)
-
-# %% ../../nbs/toolbox/commands/actions.ipynb #0a44f9c0
+# %% ../../nbs/toolbox/commands/actions.ipynb #d9dd8156
 def solve(args: argparse.Namespace) -> int:
     instance = _instance(args)
-    _check_targets(args, instance)
+    check_targets(args, instance)
     keys = ["method", "solver", "time_limit", "gap", "seed", "iterations"]
     options = {key: getattr(args, key) for key in keys}
     result = cm.solve(instance, **options, progress=False if args.no_progress else None)
@@ -97,20 +60,24 @@ def solve(args: argparse.Namespace) -> int:
         result.save(args.out)
         say(f"Saved {args.out}")
     if args.plot:
-        _save_picture(result, args.plot)
+        from cmdtsp_nb._pictures.battery import picture_file
+
+        ending = args.plot.suffix.lower() or ".png"
+        write_atomically(args.plot, picture_file(instance, result.tours, result.plot, ending))
         say(f"Saved {args.plot}")
     return 1 if result.tours is None else 0
 
-# %% ../../nbs/toolbox/commands/actions.ipynb #148896aa
+# %% ../../nbs/toolbox/commands/actions.ipynb #bdc72a7d
 def check(args: argparse.Namespace) -> int:
     instance = _instance(args)
     with valid.located(args.result):
         saved = read_saved(args.result)
-    if saved["tours"] is None:
-        print("The result has no tours.")
-        return 1
-    if wrong := faults(instance, saved):
-        print("\n".join(map(printable, wrong)))
+        if saved["tours"] is None:
+            print("The result has no tours.")
+            return 1
+        broken = broken_rules(instance, saved)
+    if wrong := "\n".join(map(printable, broken)) or wrong_cost(instance, saved):
+        print(encodable(wrong))
         return 1
     print(f"All rules hold. The cost is {total_cost(instance, saved['tours']):.10g}.")
     return 0

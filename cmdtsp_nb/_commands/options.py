@@ -19,7 +19,7 @@ def _number(text: str) -> float:
     except ValueError:
         raise argparse.ArgumentTypeError(f"expected a number, not {text!r}") from None
 
-# %% ../../nbs/toolbox/commands/options.ipynb #b0de3940
+# %% ../../nbs/toolbox/commands/options.ipynb #828be68d
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser("cmdtsp", description="The constrained multiple-depot TSP.")
     top.add_argument("--version", action="version", version=f"%(prog)s {cm.__version__}")
@@ -43,7 +43,12 @@ def parser() -> argparse.ArgumentParser:
     add("--no-progress", action="store_true", help="show no progress bar")
     add("--json", action="store_true", help="print the result as JSON")
     add("--plot", type=as_path, metavar="FILE", help="save a picture (.png, .svg, .pdf, .jpg)")
-    add("--out", type=as_path, metavar="FILE", help="save as JSON, or as .csv, .xlsx, .geojson")
+    add(
+        "--out",
+        type=as_path,
+        metavar="FILE",
+        help="save as .json, .csv, .xlsx, .geojson, .gpx, .html or a picture",
+    )
     add("--remedies", action="store_true", help="if there are no tours, say what would help")
 
     check = commands.add_parser("check", help="check a saved result against the rules")
