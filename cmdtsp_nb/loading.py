@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['load', 'load_result']
 
-# %% ../nbs/toolbox/loading.ipynb #d12826a5
+# %% ../nbs/toolbox/loading.ipynb #add129af
 import re
 from os import PathLike
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ import numpy as np
 
 from ._base.files import FileName, as_path, decode, read_bytes
 from ._base.text import warn
-from ._base.validation import Floats, listed, located, one_of, require, shown
+from ._base.validation import Floats, located, one_of, require, shown
 from ._formats.doubts import warn_of_degrees, warn_of_origin, warn_of_zeros
 from ._formats.features import features_sheet, is_geojson
 from ._formats.header import find_header
@@ -30,14 +30,13 @@ from cmdtsp_nb._formats.places import (
     source_of,
     with_depots,
 )
-from ._formats.result_json import faults, read_saved, read_violation
+from ._formats.result_json import read_saved, rechecked
 from ._formats.services import read_answer
 from ._formats.sheets import Sheet, frame_sheets, is_frame, text_sheets, workbook_sheets
 from ._formats.source import Source
 from ._formats.strict_json import looks_like_json, parse
 from ._formats.tsplib import read_tsplib
 from ._formats.vehicle_routing import read_cordeau, read_evrp, read_evrptw
-from .checking import malformed
 from .errors import InputError
 from .instance import Instance
 from .result import Result
@@ -198,7 +197,7 @@ def load(
     instance = source.instance.replace(**changes) if changes else source.instance
     return instance if roads is None else instance.on_roads(roads)
 
-# %% ../nbs/toolbox/loading.ipynb #dd01f217
+# %% ../nbs/toolbox/loading.ipynb #fdec815d
 def load_result(path: FileName, instance: Instance) -> Result:
     "Read a result that was saved as JSON, and check it against the `instance` that it is for."
     require(Instance, instance)
@@ -209,12 +208,7 @@ def load_result(path: FileName, instance: Instance) -> Result:
         status: Any = one_of("status", saved.get("status"), statuses)
         if with_tours and saved["cost"] is None:
             raise InputError("there are tours but no cost")
-        if with_tours:
-            changed = "violations" in saved  # the answer of a changed model need not be valid
-            wrong = [*malformed(instance, saved["tours"])] if changed else faults(instance, saved)
-            if wrong:
-                raise InputError(f"the result does not fit this instance. {wrong[0]}")
-        violations = [*map(read_violation, listed("violations", saved.get("violations", [])))]
+        violations = rechecked(instance, saved) if with_tours else []
     words: Any = {key: str(saved.get(key, "")) for key in ("method", "solver", "message")}
     figures = saved["cost"], saved["bound"], saved["tours"]
     return Result(

@@ -25,7 +25,7 @@ Row: TypeAlias = tuple[str, list[Cell]]
 NO_ROAD = {"-", "–", "—", "inf", "infinity", "∞", "null", "none", "na", "n/a", "#n/a", "#nv", "nan"}
 DISTANCE = re.compile("dist|km|kilomet|mile|metre|meter|length|entfern|afstand")
 
-# %% ../../nbs/toolbox/formats/grids.ipynb #e0585acb
+# %% ../../nbs/toolbox/formats/grids.ipynb #a3d70b22
 class Grid(NamedTuple):
     sheet: Sheet
     names: Names
@@ -100,6 +100,8 @@ def _without_top(sheet: Sheet, head: list[Row], names: Names, order: list[int]) 
     first = next((k for k, (_, row) in enumerate(head) if _width(row) > 1 or _is_cost(row[0])), 0)
     size = len(order)
     if not all(_mostly_costs(row[1:]) for _, row in head[first : first + 2]):
+        return None
+    if any(names.find(cell) is not None and not _is_cost(cell) for cell in head[first][1][1:]):
         return None
     rows = [(row[0], _width(row)) for _, row in islice(sheet.rows(), first, first + size + 1)]
     side, width = [names.find(label) for label, _ in rows], max(width for _, width in rows)
