@@ -6,6 +6,7 @@ import os
 import pickle
 import subprocess
 import sys
+from dataclasses import fields
 from typing import Any, NamedTuple
 
 import cmdtsp_nb as cm
@@ -35,7 +36,9 @@ def run(case: Case, method: str, seconds: float, **options: Any) -> Run:
     instance, options = case.instance, {"method": method, "time_limit": seconds} | options
     done = subprocess.run(
         [sys.executable, "-m", "benchmarks.child"],
-        input=pickle.dumps((vars(instance), options)),
+        input=pickle.dumps(
+            ({field.name: getattr(instance, field.name) for field in fields(instance)}, options)
+        ),
         stdout=subprocess.PIPE,
         env=os.environ | _ONE_THREAD,
         check=True,

@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['Instance']
 
-# %% ../nbs/toolbox/instance.ipynb #d25525da
+# %% ../nbs/toolbox/instance.ipynb #0960ad38
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Self
 
@@ -15,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._base import validation as valid
+from ._base.day_fields import FIELDS, KEYWORDS, MATRICES, day_state
 from ._base.metrics import METRICS, distances, on_the_globe
 from ._base.text import encodable
 from ._base.validation import Floats
@@ -45,7 +47,7 @@ def _points(points: Any, names: tuple[str, ...], metric: str) -> Floats:
                 on_the_globe(longitude, latitude)
     return array
 
-# %% ../nbs/toolbox/instance.ipynb #f76c86db
+# %% ../nbs/toolbox/instance.ipynb #7e7d794c
 def _validated(given: dict[str, Any]) -> dict[str, Any]:
     "An instance's fields in their stored form."
     depots = valid.whole("depots", given["n_depots"], 1)
@@ -56,7 +58,7 @@ def _validated(given: dict[str, Any]) -> dict[str, Any]:
         raise InputError(f"cost has {len(cost)} rows, too few for {depots=} and {cities=}")
     names = _names(given["names"], depots, cities, stations)
     metric = valid.one_of("metric", given["metric"], METRICS)
-    return {
+    state: dict[str, Any] = {
         "cost": cost,
         "n_depots": depots,
         "n_cities": cities,
@@ -67,13 +69,23 @@ def _validated(given: dict[str, Any]) -> dict[str, Any]:
         "metric": metric,
         "name": str(given["name"]),
     }
+    state |= day_state(
+        state, {k: given[k] for k in (*FIELDS, *MATRICES, "clock") if given[k] is not None}
+    )
+    for matrix in (state[key] for key in MATRICES if state[key] is not None):
+        cost[np.isinf(matrix)] = np.inf  # no road in one matrix is none in any
+    return state
 
-# %% ../nbs/toolbox/instance.ipynb #e866a965
+# %% ../nbs/toolbox/instance.ipynb #25171ebe
+_UNSET: Any = None  # stands for a default that depends on the number of nodes
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
     """One problem, immutable. Nodes are numbered from 0: depots, then cities, then stations.
 
-    Build one with `from_points`, `from_matrix`, `random` or `cmdtsp_nb.load`.
+    Build one with `from_points`, `from_matrix`, `random` or `cmdtsp_nb.load`. Each also takes the
+    keywords of a working day: the fields from `salesmen` on, and `charge_time`.
     """
 
     cost: Floats  #: `cost[i, j]` is the distance from i to j; infinite where there is no road
@@ -86,6 +98,19 @@ class Instance:
     metric: str = "euclidean"  #: "haversine" if the points are (longitude, latitude)
     name: str = ""
     streets: "Streets | None" = None  #: the map that the costs came from; it only serves pictures
+    salesmen: Floats = _UNSET  #: how many may go out from each depot
+    fixed_cost: float = 0.0  #: added for each salesman who goes out
+    payload: float = np.inf  #: the most demand that one walk serves
+    speed: float = 1.0  #: distance in a unit of time, unless there is a `time` matrix
+    demand: Floats = _UNSET  #: of each city
+    service: Floats = _UNSET  #: the time spent at each node; at a depot, before setting out
+    pace: Floats = _UNSET  #: each station's time for a unit of energy
+    opens: Floats = _UNSET  #: for each node, the earliest time to begin there
+    closes: Floats = _UNSET  #: and the latest; at a depot, to be home again
+    shift: Floats = _UNSET  #: each depot closes at most so long after it opens
+    time: Floats | None = None  #: what each arc takes from the clock, if not cost over speed
+    consumption: Floats | None = None  #: what it takes from the battery, if not its cost
+    clock: bool = False  #: times are hours, and are shown as 8:30
 
     def __post_init__(self) -> None:
         self.__setstate__(_validated(vars(self)))
@@ -95,6 +120,8 @@ class Instance:
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
         vars(self).update(state)
+        if "salesmen" not in state:  # pickled before there was a working day
+            self.__setstate__(day_state(state))
 
     @classmethod
     def from_matrix(
@@ -109,10 +136,11 @@ class Instance:
         points: ArrayLike | None = None,
         metric: str = "euclidean",
         name: str = "",
+        **day: Any,
     ) -> Self:
         "From a cost matrix, where `None` or infinity forbids an arc. `points` only serve pictures."
         given: Any = (cost, depots, cities, energy, capacity, names, points, metric, name)
-        return cls(*given)
+        return cls(*given).replace(**day) if day else cls(*given)
 
     @classmethod
     def from_points(
@@ -126,6 +154,7 @@ class Instance:
         *,
         names: Iterable[str | None] | None = None,
         name: str = "",
+        **day: Any,
     ) -> Self:
         "From (x, y) pairs; with `metric='haversine'`, (longitude, latitude) and kilometres."
         kinds = {
@@ -138,7 +167,16 @@ class Instance:
         valid.node_count(len(points))
         cost, m, n = distances(points, metric), len(parts[0]), len(parts[1])
         return cls.from_matrix(
-            cost, m, n, energy, capacity, names=names, points=points, metric=metric, name=name
+            cost,
+            m,
+            n,
+            energy,
+            capacity,
+            names=names,
+            points=points,
+            metric=metric,
+            name=name,
+            **day,
         )
 
     @classmethod
@@ -150,6 +188,7 @@ class Instance:
         energy: float | None = 1.0,
         capacity: Any = 2,
         seed: int | None = None,
+        **day: Any,
     ) -> Self:
         "Points drawn uniformly from the unit square. The same `seed` gives the same instance."
         m, n = valid.whole("depots", depots, 1), valid.whole("cities", cities)
@@ -158,7 +197,7 @@ class Instance:
         points = rng.random((valid.node_count(m + n + l), 2))
         name = f"random-{m}-{n}-{l}" + ("" if seed is None else f"-s{seed}")
         return cls.from_points(
-            points[:m], points[m : m + n], points[m + n :], energy, capacity, name=name
+            points[:m], points[m : m + n], points[m + n :], energy, capacity, name=name, **day
         )
 
     @property
@@ -180,11 +219,44 @@ class Instance:
         "The stations' node numbers."
         return range(self.n_depots + self.n_cities, len(self.cost))
 
+    @property
+    def use(self) -> Floats:
+        "What each arc takes from the battery."
+        return self.cost if self.consumption is None else self.consumption
+
+    @cached_property
+    def duration(self) -> Floats:
+        "What each arc takes from the clock."
+        if self.time is not None:
+            return self.time
+        return self.cost if self.speed == 1 else self.cost / self.speed
+
+    @cached_property
+    def deadline(self) -> Floats:
+        "`closes`, or at a depot the end of its `shift` if that comes first."
+        ends = np.r_[self.opens[self.depots] + self.shift, self.closes[self.n_depots :]]
+        return np.minimum(self.closes, ends)
+
+    @cached_property
+    def day_rules(self) -> dict[int, str]:
+        "The working day's rules that are in force. With none, it is the paper's problem."
+        in_force = {
+            (7, "fleets"): (self.salesmen != 1).any() or self.fixed_cost > 0,
+            (8, "loads"): self.demand.sum() > self.payload,
+            (9, "time"): (self.deadline < np.inf).any(),
+            (10, "consumption"): self.consumption is not None,
+        }
+        return dict(rule for rule, holds in in_force.items() if holds)
+
     def replace(self, **changes: Any) -> Self:
-        "A copy with another `energy`, `capacity`, `cost`, `names` or `name`."
-        allowed = ["energy", "capacity", "cost", "names", "name"]
+        "A copy with another `energy`, `capacity`, `cost`, `names`, `name` or working day."
+        allowed = ["energy", "capacity", "cost", "names", "name", "clock", *KEYWORDS]
         changes = {valid.one_of("field", key, allowed): value for key, value in changes.items()}
-        return type(self)(**vars(self) | changes)
+        state = {f.name: getattr(self, f.name) for f in fields(self)}
+        if day := {key: changes.pop(key) for key in ("clock", *KEYWORDS) if key in changes}:
+            matrices = {key: day.pop(key, state[key]) for key in MATRICES}  # checked once, below
+            state |= day_state(state, state | dict.fromkeys(MATRICES), day) | matrices
+        return type(self)(**state | changes)
 
     def on_roads(self, roads: Any) -> "Instance":
         "A copy whose costs are shortest paths in an OSMnx GraphML file or a networkx graph."
@@ -205,10 +277,9 @@ class Instance:
         return plot_instance(self, ax=ax)
 
     def __eq__(self, other: object) -> bool:
+        same = {f.name for f in fields(self)} - {"streets", "closes", "shift"} | {"deadline"}
         return isinstance(other, Instance) and all(
-            np.array_equal(getattr(self, f.name), getattr(other, f.name))
-            for f in fields(self)
-            if f.name != "streets"
+            np.array_equal(getattr(self, name), getattr(other, name)) for name in same
         )
 
     def __hash__(self) -> int:
@@ -217,5 +288,6 @@ class Instance:
     def __repr__(self) -> str:
         energy = "unlimited" if self.energy == np.inf else f"{self.energy:.10g}"
         sizes = f"depots={self.n_depots} cities={self.n_cities} stations={self.n_stations}"
+        rules = f" rules={','.join(self.day_rules.values())}" if self.day_rules else ""
         name = f"{self.name!r} " if self.name else ""
-        return encodable(f"<Instance {name}{sizes} energy={energy}>")
+        return encodable(f"<Instance {name}{sizes} energy={energy}{rules}>")

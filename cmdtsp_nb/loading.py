@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['load', 'load_result']
 
-# %% ../nbs/toolbox/loading.ipynb #add129af
+# %% ../nbs/toolbox/loading.ipynb #cac08ab7
 import re
 from os import PathLike
 from typing import Any, NamedTuple

@@ -162,13 +162,15 @@ def coordinates(field: str, points: Any) -> Floats:
         array[k] = [finite(f"each coordinate of {field}[{k}]", value) for value in pair]
     return array
 
-# %% ../../nbs/toolbox/base/validation.ipynb #96a334f2
-def _cost_row(i: int, row: Any, size: int) -> Floats:
+# %% ../../nbs/toolbox/base/validation.ipynb #0865c9aa
+def _cost_row(i: int, row: Any, size: int, field: str) -> Floats:
     "Row `i` of a cost matrix, with infinity for `None` and 0 on the diagonal."
     numeric = isinstance(row, np.ndarray) and row.ndim == 1 and row.dtype.kind in "fiu"
-    cells = row if numeric else listed(f"cost[{i}]", row)
+    cells = row if numeric else listed(f"{field}[{i}]", row)
     if len(cells) != size:
-        raise InputError(f"cost must be square: it has {size} rows, but row {i} has {len(cells)}")
+        raise InputError(
+            f"{field} must be square: it has {size} rows, but row {i} has {len(cells)}"
+        )
     if numeric or set(map(type, cells)) == {float}:
         values = np.array(cells, float)
     else:
@@ -180,16 +182,16 @@ def _cost_row(i: int, row: Any, size: int) -> Floats:
         j = int(good.argmin())
         fault = "is negative" if values[j] < 0 else f"is not a number from 0 to {LARGEST:g}"
         raise InputError(
-            f"cost[{i}][{j}] = {shown(cells[j])} {fault} (None, or null in JSON, forbids an arc)"
+            f"{field}[{i}][{j}] = {shown(cells[j])} {fault} (None, or null in JSON, forbids an arc)"
         )
     return values
 
 
-def cost_matrix(cost: Any) -> Floats:
+def cost_matrix(cost: Any, field: str = "cost") -> Floats:
     "A square matrix of non-negative costs, infinite where there is no road."
-    rows = listed("cost", cost)
+    rows = listed(field, cost)
     size = node_count(len(rows))
     matrix = np.empty((size, size))
     for i, row in enumerate(rows):
-        matrix[i] = _cost_row(i, row, size)
+        matrix[i] = _cost_row(i, row, size, field)
     return matrix

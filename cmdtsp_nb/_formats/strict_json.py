@@ -15,7 +15,7 @@ from typing import Any
 from .._base.validation import nearest, shown
 from ..errors import InputError
 
-# %% ../../nbs/toolbox/formats/strict_json.ipynb #e4cee79f
+# %% ../../nbs/toolbox/formats/strict_json.ipynb #f83fab16
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(entries := dict(pairs)) < len(pairs):
         [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
@@ -57,13 +57,13 @@ def read_document(text: str, kind: str) -> dict[str, Any]:
     return as_document(parse(text), kind)
 
 
-def as_document(document: Any, kind: str) -> dict[str, Any]:
+def as_document(document: Any, kind: str, newest: int = 1) -> dict[str, Any]:
     if not isinstance(document, dict):
         raise InputError(f"expected a JSON object in braces, not {shown(document)}")
-    if (found := document.get("format", f"{kind}/1")) != f"{kind}/1":
+    if (found := document.get("format", f"{kind}/1")) not in (f"{kind}/1", f"{kind}/{newest}"):
         newer = re.fullmatch(rf"{kind}/([2-9]|[1-9]\d+)", str(found))
         advice = "; it is from a newer version, so upgrade cmdtsp-nb" if newer else ""
-        raise InputError(f"format is {shown(found)}, but '{kind}/1' was expected{advice}")
+        raise InputError(f"format is {shown(found)}, but '{kind}/{newest}' was expected{advice}")
     return document
 
 # %% ../../nbs/toolbox/formats/strict_json.ipynb #38bb799e
