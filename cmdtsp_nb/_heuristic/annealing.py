@@ -5,13 +5,15 @@
 # %% auto #0
 __all__ = ['Round']
 
-# %% ../../nbs/toolbox/heuristic/annealing.ipynb #301e0582
+# %% ../../nbs/toolbox/heuristic/annealing.ipynb #c993da12
+from typing import Self
+
 import numpy as np
 
 from .._base.tolerances import SAME_COST
 from .._base.validation import Bools, Floats, Ints
 from . import tuning
-from .lookup import Lookup
+from .lookup import Lookup, lookup_of
 from .moves import move, random_below, recreate
 from cmdtsp_nb._heuristic.plan import (
     COST,
@@ -22,9 +24,11 @@ from cmdtsp_nb._heuristic.plan import (
     empty_plan,
     replan,
     total,
+    tours_of,
 )
 from .rings import Rings
 from .._search.compiling import compilable, compiled
+from ..checking import Tours
 from ..instance import Instance
 
 # %% ../../nbs/toolbox/heuristic/annealing.ipynb #f6b3831e
@@ -91,22 +95,26 @@ def _start(lookup: Lookup, rings: Rings, cities: Ints, seed: int) -> None:
     np.random.seed(seed)  # compiled code has a random generator of its own
     recreate(lookup, rings, cities, 0.0)
 
-# %% ../../nbs/toolbox/heuristic/annealing.ipynb #3d6f8c28
+# %% ../../nbs/toolbox/heuristic/annealing.ipynb #973dd6bc
 class Round:
-    "One annealing, from a random start or from the `rings` of an earlier one."
+    "One annealing, from a random start or from the best plan of an earlier one."
+
+    waiting = 0  # no city is ever left out
 
     def __init__(
-        self, instance: Instance, lookup: Lookup, seed: int, rings: Rings | None = None
+        self, instance: Instance, seed: int, last: Self | None, resume: Self | None
     ) -> None:
-        self.lookup = lookup
+        lookup: Lookup = last.lookup if last else lookup_of(instance)
+        self.lookup, n = lookup, instance.n_cities
+        self.steps = n * min(n + tuning.CITY_STEPS, tuning.MOST_CITY_STEPS)
         self.penalty = tuning.FIRST_PENALTY * min(instance.energy, lookup.far)
         self.now, self.trial, self.best = (empty_plan(instance, lookup) for _ in range(3))
         self.now.sums[COST] = self.best.sums[COST] = np.inf  # any first plan beats these
-        if rings is None:
+        if resume is None:
             loose = instance.n_depots + np.random.default_rng(seed).permutation(instance.n_cities)
         else:
             loose = np.empty(0, np.int64)
-            for mine, given in zip(self.trial.rings, rings, strict=True):
+            for mine, given in zip(self.trial.rings, resume.best.rings, strict=True):
                 mine[:] = given
         _start(lookup, self.trial.rings, loose, seed)
         self.trial.rings.touched[:] = True
@@ -120,3 +128,6 @@ class Round:
     def cost(self) -> float:
         "That of the best valid plan; infinite if there is none yet."
         return float(self.best.sums[COST].sum())
+
+    def tours(self) -> Tours:
+        return tours_of(self.best)

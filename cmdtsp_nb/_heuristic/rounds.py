@@ -5,22 +5,46 @@
 # %% auto #0
 __all__ = ['Heuristic']
 
-# %% ../../nbs/toolbox/heuristic/rounds.ipynb #5a2b7c1f
+# %% ../../nbs/toolbox/heuristic/rounds.ipynb #83d49432
 import math
 import time
+from typing import Protocol, Self
 
 import numpy as np
 
 from .._base.tolerances import SAME_COST
+from .._base.validation import Floats
 from . import tuning
 from .annealing import Round
-from .lookup import lookup_of
-from .plan import tours_of
 from .._search.compiling import compiling
 from .._search.scoreboard import Scoreboard
+from ..checking import Tours
+from ..instance import Instance
 
-# %% ../../nbs/toolbox/heuristic/rounds.ipynb #2678e75a
-def _cool(board: Scoreboard, search: Round, steps: int, end: float, by_clock: bool) -> None:
+# %% ../../nbs/toolbox/heuristic/rounds.ipynb #0dca6423
+class _Round(Protocol):
+    steps: int  # that suit the instance
+
+    def __init__(
+        self, instance: Instance, seed: int, last: Self | None, resume: Self | None
+    ) -> None: ...
+    def advance(self, progress: Floats) -> None: ...
+    def tours(self) -> Tours: ...
+    @property
+    def cost(self) -> float: ...
+    @property
+    def waiting(self) -> int: ...
+
+
+def _kind_of_round(instance: Instance) -> type[_Round]:
+    if not instance.day_rules:
+        return Round
+    from cmdtsp_nb._day.annealing import DayRound
+
+    return DayRound
+
+# %% ../../nbs/toolbox/heuristic/rounds.ipynb #d5a205b1
+def _cool(board: Scoreboard, search: _Round, steps: int, end: float, by_clock: bool) -> None:
     "Take a round to its end, in slices of a few milliseconds so that Ctrl-C is heard."
     done, size = 0, 1
     began = offered = board.seconds
@@ -38,38 +62,44 @@ def _cool(board: Scoreboard, search: Round, steps: int, end: float, by_clock: bo
             was_quick = time.monotonic() - tick < tuning.SLICE_SECONDS
             size = 2 * size if was_quick else max(1, size // 2)
             if search.cost < board.cost and board.seconds > offered + tuning.OFFER_SECONDS:
-                board.offer(tours_of(search.best))
+                board.offer(search.tours())
                 offered = board.seconds
             board.prove(None)  # only to show the progress
     finally:
         if search.cost < board.cost:
-            board.offer(tours_of(search.best))
+            board.offer(search.tours())
 
-# %% ../../nbs/toolbox/heuristic/rounds.ipynb #3534aaf7
+# %% ../../nbs/toolbox/heuristic/rounds.ipynb #60c4d278
 class Heuristic:
     "Offers tours to a scoreboard. It can be run again, and goes on with new rounds."
 
     def __init__(self, board: Scoreboard) -> None:
         self.board, self.rng = board, np.random.default_rng(board.settings.seed)
         self.rounds = self.agreed = 0
-        self.best: Round | None = None
+        self.best: _Round | None = None
+        self.kind = _kind_of_round(board.instance)
         with compiling(board, "the heuristic"):
-            self.lookup = lookup_of(board.instance)
-            self.first = self._round(None)
+            self.first = self._round(None, None)
             self.first.advance(np.zeros(1))  # its plan counts, however short the time
 
-    def _round(self, start: Round | None) -> Round:
-        seed = int(self.rng.integers(2**31))
-        return Round(self.board.instance, self.lookup, seed, start.best.rings if start else None)
+    def _round(self, last: _Round | None, resume: _Round | None) -> _Round:
+        return self.kind(self.board.instance, int(self.rng.integers(2**31)), last, resume)
+
+    def partial(self) -> Tours:
+        "On a working day, the tours that leave out fewest cities, even if that is some."
+        return (self.best or self.first).tours()
 
     def _next(self, steps: int, end: float, by_clock: bool) -> None:
         self.rounds += 1
         resume = self.rounds % tuning.RESUME_EVERY == 0 or steps >= tuning.LONG_ROUND
         start = self.best if resume else None
-        search = self.first if self.rounds == 1 else self._round(start)
+        search = self.first if self.rounds == 1 else self._round(self.first, start)
         before = self.board.cost
         _cool(self.board, search, steps, end, by_clock)
-        if search.cost < (self.best.cost if self.best else math.inf):
+        record = (
+            (self.best.waiting, self.best.cost) if self.best else (self.first.waiting, math.inf)
+        )
+        if (search.waiting, search.cost) < record or (search.waiting and not self.best):
             self.best = search
         as_good = before < math.inf and search.cost <= before * (1 + SAME_COST)
         if search.cost < before * (1 - SAME_COST):
@@ -83,10 +113,9 @@ class Heuristic:
         "Search for at most so many `seconds`."
         board, n = self.board, self.board.instance.n_cities
         end, by_clock = board.seconds + seconds, iterations is None
-        round_steps = n * min(n + tuning.CITY_STEPS, tuning.MOST_CITY_STEPS)
         left = iterations or min(tuning.BASE_STEPS + tuning.CUBIC_STEPS * n**3, tuning.MOST_STEPS)
         while left:
-            steps = min(round_steps, left)
+            steps = min(self.first.steps, left)
             self._next(steps, end, by_clock)
             left -= steps
             enough = board.settled or self.agreed >= patience
