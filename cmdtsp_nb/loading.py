@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['load', 'load_result']
 
-# %% ../nbs/toolbox/loading.ipynb #cac08ab7
+# %% ../nbs/toolbox/loading.ipynb #9d2f4e57
 import re
 from os import PathLike
 from typing import Any, NamedTuple
@@ -31,17 +31,24 @@ from cmdtsp_nb._formats.places import (
     with_depots,
 )
 from ._formats.result_json import read_saved, rechecked
+from ._formats.rules import Rules
 from ._formats.services import read_answer
 from ._formats.sheets import Sheet, frame_sheets, is_frame, text_sheets, workbook_sheets
 from ._formats.source import Source
 from ._formats.strict_json import looks_like_json, parse
 from ._formats.tsplib import read_tsplib
-from ._formats.vehicle_routing import read_cordeau, read_evrp, read_evrptw
+from cmdtsp_nb._formats.vehicle_routing import (
+    is_solomon,
+    read_cordeau,
+    read_evrp,
+    read_evrptw,
+    read_solomon,
+)
 from .errors import InputError
 from .instance import Instance
 from .result import Result
 
-# %% ../nbs/toolbox/loading.ipynb #e3fd35a7
+# %% ../nbs/toolbox/loading.ipynb #3407f8cd
 class _Opened(NamedTuple):
     text: str  # if it is text
     sheets: list[Sheet]  # its readings as a table
@@ -73,18 +80,20 @@ def _named(sheets: list[Sheet], field: str, name: str | None) -> list[Sheet]:
     return [each for each in sheets if each.name == chosen]
 
 
-def _not_a_table(file: _Opened) -> Source | None:
+def _not_a_table(file: _Opened, rules: Rules) -> Source | None:
     "The instance in any other format."
     if file.document is not None:
-        return read_instance(file.document)
+        return read_instance(file.document, rules.wanted)
     if re.search(r"(?im)^[ \t]*(DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*:", file.text):
         keyed = read_keyed(file.text)
         electric = keyed.word("TYPE") == "EVRP" or "ENERGY_CAPACITY" in keyed.keys
-        return read_evrp(keyed) if electric else read_tsplib(keyed)
+        return read_evrp(keyed, rules) if electric else read_tsplib(keyed)
     if re.match(r"(?i)\s*StringID\s+Type\s", file.text):
-        return Source(read_evrptw(file.text))
+        return Source(read_evrptw(file.text, rules))
+    if is_solomon(file.text):
+        return Source(read_solomon(file.text, rules))
     if re.match(r"\s*\d+([ \t]+\d+){3}[ \t]*(\n|$)", file.text):
-        return Source(read_cordeau(file.text))
+        return Source(read_cordeau(file.text, rules))
     return None
 
 
@@ -139,7 +148,7 @@ def _matrix(
     warn_of_zeros(source.instance, cost)
     return cost
 
-# %% ../nbs/toolbox/loading.ipynb #31081e2d
+# %% ../nbs/toolbox/loading.ipynb #967c40c7
 def load(
     path: Any,
     *,
@@ -154,18 +163,24 @@ def load(
     encoding: str | None = None,
     sheet: str | None = None,
     matrix_sheet: str | None = None,
+    rules: str | None = None,
+    **day: Any,
 ) -> Instance:
     """Read an instance from a table, a DataFrame, GeoJSON, instance JSON or a benchmark file.
 
     `energy` and `capacity` fill in or override the file's; `math.inf` makes either unlimited.
     A plain list of customers needs the names of the `depots`; `stations` is a second table.
     `matrix`, a table of distances, or `roads`, a road map, replaces the straight-line costs.
+    `rules="all"` also reads the file's fleets, loads and times. So does any keyword of the working
+    `day` (see `Instance`), which overrides the file; `time` and `consumption` are like `matrix`.
     The other options settle what a table leaves open; an error or a warning says when.
     """
     if matrix is not None and roads is not None:
         raise InputError("give matrix or roads, not both")
     if matrix is None and matrix_sheet is not None:
         raise InputError("matrix_sheet needs matrix, the workbook")
+    day = {key: value for key, value in day.items() if value is not None}
+    wanted = Rules(bool(rules is not None and one_of("rules", rules, ["all"]) or day), day)
     options = Options(metric, decimal, energy, has_matrix=matrix is not None)
     chargers, their_metric = (
         ([], None) if stations is None else _stations(stations, encoding, options)
@@ -174,7 +189,7 @@ def load(
         file = _opened(path, encoding)
         sheets = _named(file.sheets, "sheet", sheet)
         sheets = sheets if stations is None else _of_chargers(sheets, False)
-        if source := _not_a_table(file):
+        if source := _not_a_table(file, wanted):
             for name, value in {"metric": metric, "depots": depots, "stations": stations}.items():
                 if value is not None:
                     raise InputError(f"{name} is an option for tables; this format states its own")
@@ -194,7 +209,7 @@ def load(
     changes = {k: v for k, v in {"energy": energy, "capacity": capacity}.items() if v is not None}
     if matrix is not None:
         changes["cost"] = _matrix(matrix, source, matrix_sheet, encoding, decimal)
-    instance = source.instance.replace(**changes) if changes else source.instance
+    instance = source.instance.replace(**changes, **day) if changes or day else source.instance
     return instance if roads is None else instance.on_roads(roads)
 
 # %% ../nbs/toolbox/loading.ipynb #fdec815d
