@@ -59,6 +59,52 @@ def extreme(seed, most_cities=4):
     return instance.replace(cost=cost, energy=energy, name=kind)
 
 
+def day_mix(seed, most_cities=4):
+    """A tiny instance under a random mix of rules 7 to 10. Most have tours."""
+    rng = np.random.default_rng([seed, 2])
+    m, n, l = rng.integers(1, 3), rng.integers(1, most_cities + 1), rng.integers(3)
+    size, rules = m + n + l, rng.random(4) < 0.55
+    rules[seed % 4] = True
+    fleets, loads, time, consumption = rules
+    distance, hour, kilo, charge = rng.choice([1, 1, 1, 1e-9, 1e9, 1 / 3], 4)
+
+    def sometimes(share, values, otherwise):
+        return np.where(rng.random(np.shape(values)) < share, values, otherwise)
+
+    def non_metric():
+        return rng.choice([0.0, 1, 2, 3, 5, 8, 13], (size, size))
+
+    points = rng.random((size, 2)) * 8 if seed % 3 else rng.integers(0, 3, (size, 2)) * 3.0
+    cost = np.linalg.norm(points[:, None] - points, axis=2) if rng.random() < 0.5 else non_metric()
+    cost = sometimes(rng.choice([0, 0, 0.15]), np.full(cost.shape, np.inf), cost)
+    day, energy = {}, rng.choice([10, 12, 16, 20, np.inf])
+    if fleets:
+        day["salesmen"] = rng.choice([0, 1, 2, 2, 3, np.inf, np.inf], m)
+        day["fixed_cost"] = rng.choice([0, 0.5, 4, 1000]) * distance
+    if loads:
+        demand = rng.integers(0, 6, n)
+        payload = max(demand.max(), np.ceil(demand.sum() * rng.choice([0.4, 0.6, 0.8])), 1)
+        day |= {"demand": demand * kilo, "payload": payload * kilo}
+    if time:
+        opens = sometimes(0.4, rng.integers(0, 12, size), 0)
+        closes = sometimes(0.4, opens + rng.integers(6, 30, size), np.inf)
+        day |= {"opens": opens * hour, "closes": closes * hour}
+        day["service"] = sometimes(0.5, rng.integers(0, 4, size), 0) * hour
+        day["shift"] = rng.choice([20, 30, 45], m) * hour
+        day["pace"] = rng.choice([0, 0.25, 1], l) * hour / (charge if consumption else distance)
+        if rng.random() < 0.5:
+            day["time"] = non_metric() * hour
+        else:
+            day["speed"] = rng.choice([1, 2]) * distance / hour
+    if consumption:
+        hilly = cost * rng.uniform(0.5, 1.5, cost.shape)
+        day["consumption"] = (hilly if rng.random() < 0.5 else non_metric()) * charge
+    energy *= charge if consumption else distance
+    capacity = rng.choice([0, 1, 1, 2, np.inf, np.inf], l)
+    instance = cm.Instance.from_matrix(cost * distance, m, n, energy, capacity, name="day", **day)
+    return instance if instance.day_rules else instance.replace(salesmen=2)
+
+
 def assert_solved(instance, result, optimum):
     """`result` is the proven `optimum`, or proven infeasible where that is None."""
     if optimum is None:
