@@ -33,7 +33,7 @@ class Atlas(NamedTuple):
     no_road: float
     limited: bool  # can a station be full?
 
-# %% ../../nbs/toolbox/day/atlas.ipynb #fc82e586
+# %% ../../nbs/toolbox/day/atlas.ipynb #80d62e15
 def _frozen(matrix: Floats) -> Floats:
     matrix.flags.writeable = False  # as the instance's are, or numba would compile a second time
     return matrix
@@ -91,7 +91,7 @@ def atlas_of(instance: Instance) -> Atlas:
     stations, nodes = stops + np.flatnonzero(instance.capacity), terms.nodes
     opens, closes, unlimited = nodes["opens"], nodes["closes"], nodes["most"] >= 2 * stops
     all_day = (opens <= opens[instance.depots].min()) & (closes >= closes[instance.depots].max())
-    way: dict[str, type] = {"first": np.int32, "last": np.int32, "mask": np.uint64, "cost": float}
+    way: dict[str, type] = {"first": np.int64, "last": np.int64, "mask": np.uint64, "cost": float}
     sizes = dict.fromkeys(["time", "there", "on"], np.float64)
     rows = min(stops**2, 2**tuning.WAY_BITS) if len(stations) else 1
     return Atlas(
@@ -109,7 +109,7 @@ def atlas_of(instance: Instance) -> Atlas:
         not unlimited[stations].all(),
     )
 
-# %% ../../nbs/toolbox/day/atlas.ipynb #3fe688cf
+# %% ../../nbs/toolbox/day/atlas.ipynb #fad069ab
 @compilable
 def next_station(atlas: Atlas, s: int, last: int) -> int:
     "Below the first station's number if no chain leads on."
@@ -177,10 +177,10 @@ def _work_out(atlas: Atlas, i: int, j: int, row: int) -> int:
 
 
 @compilable
-def ways_between(atlas: Atlas, i: int, j: int) -> Records:
-    "The ways from stop i to stop j, cheapest first. They last until the next call."
+def ways_between(atlas: Atlas, i: int, j: int) -> int:
+    "The row of the cache that now has the ways from stop i to stop j, cheapest first."
     pair = i * atlas.terms.n_stops + j
     row = pair % len(atlas.pairs)
     if atlas.pairs[row].pair != pair + 1:
         atlas.pairs[row].pair, atlas.pairs[row].count = pair + 1, _work_out(atlas, i, j, row)
-    return atlas.ways[row, : atlas.pairs[row].count]
+    return row

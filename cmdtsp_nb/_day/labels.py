@@ -72,7 +72,7 @@ def _keep(row: Records, count: int, cost: float, new: Need, used: np.uint64) -> 
     label.used = used
     return kept + 1, place
 
-# %% ../../nbs/toolbox/day/labels.ipynb #53bf4328
+# %% ../../nbs/toolbox/day/labels.ipynb #c7efa24c
 @compilable
 def _scarce(
     atlas: Atlas, left: Floats, first: int, last: int, mask: np.uint64
@@ -98,7 +98,8 @@ def _forward(atlas: Atlas, left: Floats, i: int, j: int, source: Records, row: R
             )
             if place != NONE:
                 row[place].parent, row[place].first = k, NONE
-    for way in ways_between(atlas, i, j):
+    pair = ways_between(atlas, i, j)
+    for way in atlas.ways[pair, : atlas.pairs[pair].count]:
         full, mask = _scarce(atlas, left, way.first, way.last, way.mask)
         earliest = np.inf
         for k in range(0 if full else len(source)):
@@ -132,7 +133,8 @@ def _backward(
             count, _ = _keep(
                 row, count, old.cost + terms.cost[i, j], (-room, -late, -line, pace), old.used
             )
-    for way in ways_between(atlas, i, j):
+    pair = ways_between(atlas, i, j)
+    for way in atlas.ways[pair, : atlas.pairs[pair].count]:
         full, mask = _scarce(atlas, left, way.first, way.last, way.mask)
         chain[0], chain[1], length, latest = i, way.first, 1, -1.0
         while chain[length] != way.last:
@@ -154,7 +156,7 @@ def _backward(
                 )
     return count
 
-# %% ../../nbs/toolbox/day/labels.ipynb #f73bd024
+# %% ../../nbs/toolbox/day/labels.ipynb #61380e4a
 @compilable
 def _at_the_depot(atlas: Atlas, row: Records, direction: int, depot: int) -> int:
     node = atlas.terms.nodes[depot]
@@ -165,8 +167,8 @@ def _at_the_depot(atlas: Atlas, row: Records, direction: int, depot: int) -> int
 
 
 @subroutine
-def _cached(atlas: Atlas, labels: Labels, plan: Plan, k: int, direction: int) -> Records:
-    "The labels at slot k, grown from the nearest stop whose labels are in the cache."
+def _cached(atlas: Atlas, labels: Labels, plan: Plan, k: int, direction: int) -> int:
+    "The row of the cache that has slot k's labels, grown from the nearest stop that was there."
     slots, keys, path = plan.slots, labels.keys[direction], labels.path[0]
     scratch, depth = labels.trail[0, : tuning.CACHED_LABELS], 0
     while True:
@@ -200,15 +202,17 @@ def _cached(atlas: Atlas, labels: Labels, plan: Plan, k: int, direction: int) ->
         keys[row].key, keys[row].count = key, count
         for place in range(count):
             labels.cached[direction, row, place] = scratch[place]
-    return labels.cached[direction, row, : keys[row].count]
+    return int(row)
 
 
 @subroutine
 def cost_through(atlas: Atlas, labels: Labels, plan: Plan, k: int) -> float:
     "The cost of the route through slot k, with its stations; infinite if none seem to do."
-    least, ahead = np.inf, _cached(atlas, labels, plan, k, np.int64(_FORWARD))
+    least, row = np.inf, _cached(atlas, labels, plan, k, _FORWARD)
+    ahead = labels.cached[_FORWARD, row, : labels.keys[_FORWARD, row].count]
     if len(ahead):
-        for back in _cached(atlas, labels, plan, k, np.int64(_BACKWARD)):
+        row = _cached(atlas, labels, plan, k, _BACKWARD)
+        for back in labels.cached[_BACKWARD, row, : labels.keys[_BACKWARD, row].count]:
             need = -back.spent, -back.clock, -back.line, back.pace
             for label in ahead:
                 if label.cost + back.cost >= least:

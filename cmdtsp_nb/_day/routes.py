@@ -19,7 +19,7 @@ from ..checking import Tours
 
 NONE = -1
 
-# %% ../../nbs/toolbox/day/routes.ipynb #ad9194d8
+# %% ../../nbs/toolbox/day/routes.ipynb #1cf8c58e
 class Plan(NamedTuple):
     slots: Records
     routes: Records
@@ -32,9 +32,9 @@ def empty_plan(atlas: Atlas) -> Plan:
     count = int(min(most[:m].sum(), stops - m)) + 1
     slots = records(
         stops + 2 * count,
-        **dict.fromkeys(["node", "route", "before", "after"], np.int32),
-        first=np.int32,  # the way on to the next stop, once the route is settled
-        last=np.int32,
+        **dict.fromkeys(["node", "route", "before", "after"], np.int64),
+        first=np.int64,  # the way on to the next stop, once the route is settled
+        last=np.int64,
         early=float,  # he cannot leave before this,
         late=float,  # and must arrive by this
         prefix=np.uint64,  # digests of the order up to here, and from here on
