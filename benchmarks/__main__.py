@@ -7,9 +7,8 @@ import cmdtsp_nb as cm
 from benchmarks import suites
 from benchmarks.instances import DATA
 
-SUITES = {
-    suite.__name__: suite for suite in (suites.tours, suites.proofs, suites.gaps, suites.growth)
-}
+NAMES = ["tours", "proofs", "gaps", "growth", "days", "day_growth"]
+SUITES = {name: getattr(suites, name) for name in NAMES}
 
 parser = argparse.ArgumentParser("python -m benchmarks")
 parser.add_argument("--only", action="append", choices=SUITES, help="run this suite alone")
@@ -18,7 +17,9 @@ args = parser.parse_args()
 
 if not DATA.is_dir():
     print("Only generated instances are run: set CMDTSP_DATA to the folder of reference files.")
-cm.solve(cm.example(), "fragments")  # compiles all that there is, outside the timed runs
+# These compile all that there is, outside the timed runs.
+cm.solve(cm.example(), "fragments")
+cm.solve(cm.example().replace(salesmen=2), "heuristic", iterations=1)
 with ThreadPoolExecutor(args.jobs) as pool:
     for name in args.only or SUITES:
         print(f"\n{SUITES[name].__doc__}\n")

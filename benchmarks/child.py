@@ -5,14 +5,16 @@ import pickle
 import re
 import sys
 import time
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+PEERS = {"OR-Tools": "benchmarks.ortools_peer", "PyVRP": "benchmarks.pyvrp_peer"}
+
 
 def _run(data: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
-    if options["method"] == "OR-Tools":
-        from benchmarks.ortools_peer import solve
-
+    if options["method"] in PEERS:
+        solve = import_module(PEERS[options["method"]]).solve
         began = time.monotonic()
         tours = solve(data, options["time_limit"])
         return {"status": "feasible", "tours": tours, "seconds": time.monotonic() - began}

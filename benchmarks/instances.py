@@ -1,5 +1,6 @@
 """The instances: reference files if they are at hand, and the same families from other seeds."""
 
+import csv
 import json
 import os
 from pathlib import Path
@@ -17,6 +18,8 @@ Size = tuple[int, int, int]
 class Case(NamedTuple):
     instance: cm.Instance
     best_known: float = np.inf
+    salesmen: int = 0  # where the published value puts fewest salesmen first
+    rounding: float = 0.0  # of the published value
 
 
 def reference(size: Size) -> list[Case]:
@@ -36,6 +39,30 @@ def tsplib() -> list[Case]:
     names = "gr24 bayg29 swiss42 hk48 brazil58 st70 eil76 rat99 ftv35 ftv44 ry48p"
     paths = [next(index.parent.glob(f"{name}.*tsp")) for name in names.split()]
     return [Case(cm.load(path), float(optima[path.stem])) for path in paths]
+
+
+def published(name: str) -> list[Case]:
+    """A set of public working days. A fixed cost of 10,000 puts fewest salesmen first."""
+    if not (index := DATA / "published" / "values.csv").exists():
+        return []
+    cases = []
+    for row in csv.DictReader(index.read_text().splitlines()):
+        if row["set"] == name:
+            salesmen = int(row["salesmen"] or 0)
+            instance = cm.load(index.parent / row["file"], fixed_cost=10_000 * bool(salesmen))
+            best = float(row["distance"]) + salesmen * instance.fixed_cost
+            cases.append(Case(instance.replace(name=row["file"]), best, salesmen, rounding=0.011))
+    return cases
+
+
+def generated_day(cities: int, seed: int) -> Case:
+    """Random points with every rule of the day: loads, windows, and stations that can be full."""
+    rng, depots, stations = np.random.default_rng(seed), 1 + cities // 100, 10 + cities // 10
+    instance = cm.Instance.random(depots, cities, stations, energy=1.2, capacity=4, seed=seed)
+    opens = np.r_[np.zeros(depots), rng.uniform(0, 5, cities), np.zeros(stations)]
+    closes = np.r_[np.full(depots, 10), opens[instance.cities] + 3, np.full(stations, 10)]
+    loads = {"demand": rng.integers(1, 10, cities), "payload": 100, "salesmen": None}
+    return Case(instance.replace(opens=opens, closes=closes, service=0.2, pace=0.5, **loads))
 
 
 def _streets(size: Size, seed: int) -> cm.Instance:

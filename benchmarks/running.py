@@ -10,6 +10,7 @@ from dataclasses import fields
 from typing import Any, NamedTuple
 
 import cmdtsp_nb as cm
+from benchmarks.child import PEERS
 from benchmarks.instances import Case
 from cmdtsp_nb.checking import total_cost
 
@@ -22,6 +23,7 @@ class Run(NamedTuple):
     bound: float
     seconds: float
     megabytes: float
+    salesmen: int = 0
 
     @property
     def proven(self) -> bool:
@@ -45,11 +47,12 @@ def run(case: Case, method: str, seconds: float, **options: Any) -> Run:
     )
     told = json.loads(done.stdout.splitlines()[-1])
     broken = told["tours"] and cm.check(instance, told["tours"])
-    if broken and method != "OR-Tools":
+    if broken and method not in PEERS:
         raise AssertionError(f"{method} on {instance.name}: {broken[0]}")
     cost = total_cost(instance, told["tours"]) if told["tours"] and not broken else math.inf
-    if (bound := told.get("bound") or 0) > case.best_known * (1 + 1e-6):
+    if (bound := told.get("bound") or 0) > case.best_known * (1 + 1e-6) + case.rounding:
         raise AssertionError(f"{method} on {instance.name}: the bound {bound} is too high")
-    outcome = Run(told["status"], cost, bound, told["seconds"], told["megabytes"])
+    out = sum(len(walk) > 2 for walk in told["tours"] or [])
+    outcome = Run(told["status"], cost, bound, told["seconds"], told["megabytes"], out)
     print(instance.name, method, seconds, outcome, file=sys.stderr)
     return outcome

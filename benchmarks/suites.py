@@ -6,8 +6,8 @@ from concurrent.futures import Executor
 from statistics import mean, median
 
 import cmdtsp_nb as cm
-from benchmarks.instances import Case, Size, generated, reference, tsplib
-from benchmarks.running import run
+from benchmarks.instances import Case, Size, generated, generated_day, published, reference, tsplib
+from benchmarks.running import Run, run
 
 Rows = Iterator[list[str]]
 
@@ -85,6 +85,61 @@ def gaps(pool: Executor) -> Rows:
     yield _PROOFS
     for label, cases in _sets((10, 100, 20), 1):
         yield _proof_row(pool, label, cases, "auto")
+
+
+_DAYS = {
+    "evrptw-small": ("E-VRPTW, 5 to 15 cities", 1),
+    "gvrp-small": ("G-VRP, 20 cities", 1),
+    "cordeau": ("Cordeau", 10),
+    "gvrp-ab": ("G-VRP, 50 to 100 cities", 10),
+    "evrp": ("EVRP", 10),
+    "evrptw-100": ("E-VRPTW, 100 cities", 10),
+}
+
+
+def _day_row(
+    label: str, method: str, seconds: float, cases: list[Case], runs: list[Run]
+) -> list[str]:
+    pairs = [
+        (c, r)
+        for c, r in zip(cases, runs, strict=True)
+        if c.salesmen in (0, r.salesmen) or r.cost == math.inf
+    ]
+    costs = [r.cost - c.salesmen * c.instance.fixed_cost for c, r in pairs]
+    best = [c.best_known - c.salesmen * c.instance.fixed_cost for c, _ in pairs]
+    equal = sum(r.cost <= c.best_known + c.rounding for c, r in zip(cases, runs, strict=True))
+    more = [r.salesmen - c.salesmen for c, r in zip(cases, runs, strict=True) if c.salesmen]
+    fleet = (
+        f"{sum(k for k in more if k > 0)} more, {-sum(k for k in more if k < 0)} fewer"
+        if more
+        else ""
+    )
+    return [label, method, f"{seconds} s", _excess(costs, best), f"{equal} of {len(cases)}", fleet]
+
+
+def days(pool: Executor) -> Rows:
+    """How near are the heuristic's working days to published values, beside PyVRP if no battery?"""
+    yield ["instances", "method", "time", "mean excess", "equal or better", "salesmen"]
+    for name, (label, seconds) in _DAYS.items():
+        cases = published(name)
+        no_battery = all(case.instance.energy == math.inf for case in cases)
+        for method in ["heuristic", "PyVRP"][: bool(cases) * (1 + no_battery)]:
+            jobs = [pool.submit(run, case, method, seconds) for case in cases]
+            yield _day_row(label, method, seconds, cases, [job.result() for job in jobs])
+
+
+def day_growth(pool: Executor) -> Rows:
+    """What do generated days with every rule take, and how far is the bound after 10 s?"""
+    yield ["cities", "salesmen", "time", "peak memory", "gap"]
+    for cities in (100, 1000):
+        r = pool.submit(run, generated_day(cities, seed=101), "auto", 10).result()
+        yield [
+            f"{cities:,}",
+            str(r.salesmen),
+            f"{r.seconds:.1f} s",
+            f"{r.megabytes:.0f} MB",
+            f"{r.gap:.1%}",
+        ]
 
 
 def growth(pool: Executor) -> Rows:

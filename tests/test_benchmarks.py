@@ -29,11 +29,15 @@ def test_instances_are_generated():
     assert [case.instance.n_cities for case in generated((5, 30, 20), seeds=1)] == [30, 30, 30]
 
 
-@pytest.mark.parametrize("suite", [suites.tours, suites.proofs, suites.gaps, suites.growth])
+@pytest.mark.parametrize(
+    "suite",
+    [suites.tours, suites.proofs, suites.gaps, suites.growth, suites.days, suites.day_growth],
+)
 def test_a_suite_fills_its_table(suite, monkeypatch):
-    for source in ("reference", "generated", "tsplib"):
+    for source in ("reference", "generated", "tsplib", "published"):
         monkeypatch.setattr(suites, source, lambda *_: [SMALL])
     monkeypatch.setattr(suites, "run", lambda *_, **__: running.Run("feasible", 66.1389, 60, 1, 99))
+    monkeypatch.setattr(suites, "generated_day", lambda *_, **__: SMALL)
     monkeypatch.setattr(cm.Instance, "random", lambda *_, **__: SMALL.instance)
     with ThreadPoolExecutor(1) as pool:
         header, *rows = suite(pool)

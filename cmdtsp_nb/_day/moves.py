@@ -29,7 +29,7 @@ from cmdtsp_nb._day.routes import (
 from .terms import Records, records
 from .._search.compiling import compilable, subroutine
 
-# %% ../../nbs/toolbox/day/moves.ipynb #a12fbb32
+# %% ../../nbs/toolbox/day/moves.ipynb #e94bcd72
 class Desk(NamedTuple):
     "What a move works with."
 
@@ -37,6 +37,7 @@ class Desk(NamedTuple):
     ranks: Floats  # each row is an order in which to put cities back; row 0 is drawn anew
     loose: Ints
     cuts: Ints  # for each route that was ruined, a slot beside the cut
+    near: Ints  # for each route: is it worth screening for the city in hand?
     places: Records  # the most promising places for a city, by the slot `before` each
 
 
@@ -47,7 +48,7 @@ def desk_for(atlas: Atlas, labels: Labels) -> Desk:
     if np.ptp(nodes["opens"][terms.n_depots :]):
         ranks += [nodes["closes"] - nodes["opens"]] * 2 + [nodes["opens"], -nodes["closes"]]
     places = records(tuning.PLACES, before=np.int64, hope=float, added=float)
-    return Desk(labels, np.array([far, *ranks]), *np.zeros((2, stops), np.int64), places)
+    return Desk(labels, np.array([far, *ranks]), *np.zeros((3, stops), np.int64), places)
 
 
 @compilable
@@ -62,7 +63,7 @@ def total(atlas: Atlas, plan: Plan) -> float:
         cost += plan.routes[r].cost
     return float(cost)
 
-# %% ../../nbs/toolbox/day/moves.ipynb #6d24654b
+# %% ../../nbs/toolbox/day/moves.ipynb #2a4b9c6c
 @subroutine
 def _remove_string(atlas: Atlas, plan: Plan, city: int, length: int) -> int:
     "Remove `length` cities round `city`, perhaps sparing some between. Returns the slot before."
@@ -109,8 +110,12 @@ def reprice(atlas: Atlas, desk: Desk, plan: Plan, slot: int) -> bool:
 def ruin(atlas: Atlas, desk: Desk, plan: Plan) -> bool:
     "False if what is left cannot be driven, which a shortcut through a city can cause."
     m, stops, whole, slots = atlas.terms.n_depots, atlas.terms.n_stops, plan.whole[0], plan.slots
-    longest = max(1.0, min(tuning.LONGEST_STRING, (stops - m - whole.waiting) / max(whole.out, 1)))
-    strings, count = 1 + random_below(4 * tuning.MEAN_RUIN / (1 + longest) - 1), 0
+    scale = (
+        tuning.WIDE_STRING / tuning.LONGEST_STRING if np.random.random() < tuning.WIDE_CHANCE else 1
+    )
+    mean_route = (stops - m - whole.waiting) / max(whole.out, 1)
+    longest = max(1.0, min(scale * tuning.LONGEST_STRING, mean_route))
+    strings, count = 1 + random_below(4 * scale * tuning.MEAN_RUIN / (1 + longest) - 1), 0
     for city in atlas.near[m + random_below(stops - m)]:
         r = slots[city].route
         for cut in desk.cuts[:count]:
@@ -126,7 +131,7 @@ def ruin(atlas: Atlas, desk: Desk, plan: Plan) -> bool:
             return False
     return True
 
-# %% ../../nbs/toolbox/day/moves.ipynb #8a9cebf3
+# %% ../../nbs/toolbox/day/moves.ipynb #f3b11854
 @compilable
 def _rank(places: Records, count: int, before: int, hope: float, added: float) -> int:
     k = min(count, len(places) - 1)
@@ -138,13 +143,18 @@ def _rank(places: Records, count: int, before: int, hope: float, added: float) -
 
 
 @subroutine
-def _screen(atlas: Atlas, places: Records, plan: Plan, city: int, limit: float) -> int:
+def _screen(atlas: Atlas, desk: Desk, plan: Plan, city: int, limit: float) -> int:
     "Rank the places for `city` that may add less than `limit`. Returns their count."
     terms, slots, cost, time = atlas.terms, plan.slots, atlas.least_cost, atlas.least_time
-    node, count = terms.nodes[city], 0
+    node, places, count = terms.nodes[city], desk.places, 0
+    many = plan.whole[0].out >= tuning.MANY_ROUTES
+    all_routes = not many or limit == np.inf or np.random.random() < tuning.FAR_CHANCE
+    desk.near[: plan.whole[0].top] = all_routes
+    for other in atlas.near[city, : 0 if all_routes else tuning.NEAR_CITIES]:
+        desk.near[slots[other].route] = True  # one that waits marks the last entry, which is spare
     for r in range(plan.whole[0].top):
         route = plan.routes[r]
-        if not route.cities or route.load + node.demand > terms.payload:
+        if not (desk.near[r] and route.cities) or route.load + node.demand > terms.payload:
             continue
         k, saving = start_of(atlas, r), tuning.DETOUR_SHARE * (route.cost - route.bare)
         while k != start_of(atlas, r) + 1 and slots[k].early <= node.closes:
@@ -197,7 +207,7 @@ def _added(atlas: Atlas, desk: Desk, plan: Plan, city: int, before: int, added: 
 def _insert(atlas: Atlas, desk: Desk, plan: Plan, city: int, most: int, limit: float) -> bool:
     "Put `city` in its cheapest place, if that adds less than `limit`. At `most` salesmen go out."
     terms, best, depot = atlas.terms, NONE, NONE
-    for place in desk.places[: _screen(atlas, desk.places, plan, city, limit)]:
+    for place in desk.places[: _screen(atlas, desk, plan, city, limit)]:
         if place.hope >= limit:
             break
         added = _added(atlas, desk, plan, city, place.before, place.added)

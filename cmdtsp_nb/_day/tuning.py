@@ -4,11 +4,11 @@
 
 # %% auto #0
 __all__ = ['NEAR_STATIONS', 'HOPS', 'WAY_CANDIDATES', 'MOST_WAYS', 'RIVALS', 'MOST_SHORTENING', 'CACHED_LABELS', 'PLACING_LABELS',
-           'LABEL_BITS', 'WAY_BITS', 'FORGET_EVERY', 'NEIGHBOURS', 'MEAN_RUIN', 'LONGEST_STRING', 'SPLIT_CHANCE',
-           'SPLIT_END', 'BLINK', 'PLACES', 'DETOUR_SHARE', 'FIRST_HEAT', 'COOLING', 'SAVING_SHARE', 'DEAR_SALESMAN',
-           'STEPS_PER_PAIR']
+           'LABEL_BITS', 'WAY_BITS', 'FORGET_EVERY', 'NEIGHBOURS', 'MEAN_RUIN', 'LONGEST_STRING', 'WIDE_STRING',
+           'WIDE_CHANCE', 'SPLIT_CHANCE', 'SPLIT_END', 'BLINK', 'NEAR_CITIES', 'MANY_ROUTES', 'FAR_CHANCE', 'PLACES',
+           'DETOUR_SHARE', 'FIRST_HEAT', 'COOLING', 'SAVING_SHARE', 'DEAR_SALESMAN', 'STEPS_PER_PAIR']
 
-# %% ../../nbs/toolbox/day/tuning.ipynb #b7a3970c
+# %% ../../nbs/toolbox/day/tuning.ipynb #ad0fb95a
 # Ways and labels
 NEAR_STATIONS = 8  # a way through several stations begins and ends among the nearest so many
 HOPS = 24  # arcs out of a station that a chain may take
@@ -21,17 +21,20 @@ CACHED_LABELS, PLACING_LABELS = 10, 32  # at a stop: to price an insertion, and 
 LABEL_BITS, WAY_BITS = 13, 17  # the sizes of the two caches, as powers of 2
 FORGET_EVERY = 64  # steps; where stations are limited, cached labels go stale as they fill up
 
-# Ruin and recreate, with the values of Christiaens and Vanden Berghe where they give one
+# Ruin and recreate, mostly with the values of Christiaens and Vanden Berghe
 NEIGHBOURS = 100  # a ruin looks for its strings among so many cities
 MEAN_RUIN, LONGEST_STRING = 10, 10  # cities
+WIDE_STRING, WIDE_CHANCE = 30, 0.1  # a rare longer string lets long routes trade whole stretches
 SPLIT_CHANCE = 0.5  # that a string spares a stretch in its middle
-SPLIT_END = 0.1  # the chance that this stretch ends with each city
+SPLIT_END = 0.05  # the chance that this stretch ends with each city
 BLINK = 0.01  # the chance of overlooking a place, so as not to repeat one greedy mistake
+NEAR_CITIES, MANY_ROUTES = 20, 14  # among so many routes, only those of near cities are screened,
+FAR_CHANCE = 0.1  # but for now and then
 PLACES = 12  # of the places that pass the screen, so many are priced at most
 DETOUR_SHARE = 0.3  # of a walk's detours to stations, which an insertion is hoped to save
 
 # Annealing; a temperature is in mean arcs of the first plan
-FIRST_HEAT, COOLING = 0.7, 0.02
+FIRST_HEAT, COOLING = 0.8, 0.025
 SAVING_SHARE = 0.3  # of a round is spent on saving salesmen,
 DEAR_SALESMAN = 0.5  # if one costs more than this share of a mean walk
 STEPS_PER_PAIR = 30  # a round takes so many steps for each pair of cities
