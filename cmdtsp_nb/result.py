@@ -26,7 +26,7 @@ from .tables import Table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../nbs/toolbox/result.ipynb #d1970a81
+# %% ../nbs/toolbox/result.ipynb #7d986d9e
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
@@ -54,7 +54,7 @@ class Result:
         return (self.cost - self.bound) / (abs(self.cost) or abs(self.bound) or 1)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        "Draw the tours and return the map's Axes. With no `ax`, the battery is drawn beside it."
+        "Draw the tours and return the map's Axes. With no `ax`, any battery and timeline too."
         from cmdtsp_nb.plotting import plot_tours
 
         return plot_tours(self.instance, self.tours, ax, self._headline(), self.violations)
@@ -64,6 +64,12 @@ class Result:
         from cmdtsp_nb.plotting import plot_battery
 
         return plot_battery(self.instance, self.tours or [], ax)
+
+    def plot_timeline(self, ax: "Axes | None" = None) -> "Axes":
+        "Draw what each salesman is doing at each time of his day."
+        from cmdtsp_nb.plotting import plot_timeline
+
+        return plot_timeline(self.instance, self.tours or [], ax)
 
     def to_json(self) -> str:
         "The result as strict JSON, in the format `cmdtsp-result/1`."

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['explore', 'drive']
 
-# %% ../nbs/toolbox/widgets.ipynb #b14f4a85
+# %% ../nbs/toolbox/widgets.ipynb #5a73ab2a
 import os
 from base64 import b64encode
 from collections.abc import Callable
@@ -20,7 +20,8 @@ from ._base.files import optional
 from ._base.text import html_text
 from ._base.validation import Floats
 from ._pictures.battery import panels
-from ._pictures.canvas import colour, rendered
+from ._pictures.canvas import rendered
+from ._pictures.crew import colour
 from ._pictures.layout import positions
 from .checking import battery
 from .errors import InputError

@@ -5,14 +5,17 @@
 # %% auto #0
 __all__ = ['draw_battery', 'panels', 'picture_file']
 
-# %% ../../nbs/toolbox/pictures/battery.ipynb #6c911a30
+# %% ../../nbs/toolbox/pictures/battery.ipynb #e953b9c7
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .canvas import RED, colour, legend, rendered, short
+from .canvas import RED, legend, rendered, short
+from .crew import FEW, crew
+from .timeline import draw_timeline, timeline_height
 from ..checking import SLACK, Tours, battery
 from ..instance import Instance
 
@@ -32,7 +35,7 @@ def _profile(
             profile.append((driven, instance.energy, None))
     return profile
 
-# %% ../../nbs/toolbox/pictures/battery.ipynb #fd8fc6c9
+# %% ../../nbs/toolbox/pictures/battery.ipynb #6ac4cfb8
 def _name_arrival(instance: Instance, ax: Axes, node: int, x: float, y: float) -> None:
     "A city's name goes beside the line. Any other node is a low point, with room below it."
     offset, align = ((4, 2), "left") if node in instance.cities else ((0, -11), "center")
@@ -43,50 +46,65 @@ def _name_arrival(instance: Instance, ax: Axes, node: int, x: float, y: float) -
 
 def draw_battery(instance: Instance, tours: Tours, ax: Axes) -> Axes:
     "Each salesman's energy against the distance that he has driven."
-    keys, so_far = [], 0.0
+    keys, depths, so_far = [], [], 0.0
     ax.set_title("battery" if instance.energy < np.inf else "the battery is unlimited", size=11)
     ax.set_xlabel("distance driven, one salesman after another", size=8, c="0.4")
     ax.tick_params(labelsize=8, colors="0.4")
     ax.spines[:].set_color("0.8")
-    out = {a: walk for a, walk in enumerate(tours) if len(walk) > 2 and instance.energy < np.inf}
-    few = sum(map(len, out.values())) <= 24
-    for a, walk in out.items():
+    out = [one for one in crew(instance, tours) if len(one.walk) > 2 and instance.energy < np.inf]
+    few = sum(len(one.walk) for one in out) <= 24
+    for name, shade, walk in out:
         profile = _profile(instance, walk, so_far)
         driven, levels, _ = zip(*profile, strict=True)
         so_far = driven[-1]
-        [line] = ax.plot(driven, levels, c=colour(a), lw=1.8 if few else 0.9)
-        keys.append((line, short(instance.names[a])))
+        [line] = ax.plot(driven, levels, c=shade, lw=1.8 if few else 0.9)
+        keys.append((line, short(name, end=5 if instance.day_rules else 0)))
         for x, y, node in profile[1:] if few else []:
             if node is not None:
-                ax.plot(x, y, "^" if node in instance.stations else "o", c=colour(a), ms=5)
+                ax.plot(x, y, "^" if node in instance.stations else "o", c=shade, ms=5)
                 _name_arrival(instance, ax, node, x, y)
-        if (lowest := min(levels)) < -SLACK * instance.energy:
-            ax.axhspan(lowest - 0.1 * instance.energy, 0, color=RED, alpha=0.1, lw=0)
+        lowest = min(levels)
+        if flat := lowest < -SLACK * instance.energy:
+            depths.append(lowest)
+        if instance.day_rules and len(out) > FEW:  # in a crowd, what counts is how low each gets
+            sign: Any = {"marker": "x", "c": RED} if flat else {"marker": "o", "c": shade, "ms": 3}
+            ax.plot(driven[levels.index(lowest)], lowest, **sign)
+    for depth in sorted(depths)[:1] if instance.day_rules else depths:  # 50 bands would hide all
+        ax.axhspan(depth - 0.1 * instance.energy, 0, color=RED, alpha=0.1, lw=0)
     if out:
         ax.axhline(0, c="0.3", lw=0.8)
         ax.axhline(instance.energy, c="0.6", lw=0.8, ls=":")
         ax.margins(0.08)
-    if 0 < len(keys) <= 7:
+    if 0 < len(keys) <= FEW:
         legend(ax, keys)
     return ax
 
-# %% ../../nbs/toolbox/pictures/battery.ipynb #25d49fe1
+# %% ../../nbs/toolbox/pictures/battery.ipynb #b8293db4
 def panels(figure: Figure, instance: Instance, tours: Tours | None) -> Axes:
-    "Fill a figure with the battery, if there is one to show, and return the Axes for the map."
+    "Fill a figure with any battery and timeline that there are, and return the Axes for the map."
     figure.set_layout_engine("constrained")
+    tours = tours or []
+    anyone_out = any(len(walk) > 2 for walk in tours)
     height = 4.0 if len(instance.cost) <= 15 else 5.5
-    if instance.energy == np.inf or not any(len(walk) > 2 for walk in tours or []):
-        figure.set_size_inches(1.6 * height, height + 0.4)
-        return figure.subplots()
-    figure.set_size_inches(2.5 * height, height)
-    left, right = figure.subplots(1, 2, width_ratios=[3, 2])
-    draw_battery(instance, tours or [], right)
-    ax: Axes = left
-    return ax
+    if anyone_out and instance.energy < np.inf:
+        rows, widths, width, heights = [["map", "battery"]], [3, 2], 2.5 * height, [height]
+    else:
+        rows, widths, width, heights = [["map"]], [1], 1.6 * height, [height + 0.4]
+    if anyone_out and 9 in instance.day_rules:
+        rows.append(["timeline"] * len(widths))
+        heights.append(timeline_height(tours))
+    figure.set_size_inches(width, sum(heights))
+    mosaic: Any = rows
+    inside = [inches - 1 for inches in heights]  # titles and legends take an inch of each
+    parts = figure.subplot_mosaic(mosaic, width_ratios=widths, height_ratios=inside)
+    for name, draw in [("battery", draw_battery), ("timeline", draw_timeline)]:
+        if name in parts:
+            draw(instance, tours, parts[name])
+    return parts["map"]
 
-# %% ../../nbs/toolbox/pictures/battery.ipynb #44ddc41a
+# %% ../../nbs/toolbox/pictures/battery.ipynb #1a5890a3
 def picture_file(
     instance: Instance, tours: Tours | None, plot: Callable[[Axes], object], ending: str
 ) -> bytes:
-    "The content of a picture file: the map that `plot` draws, with the battery beside it."
+    "The content of a picture file: the map that `plot` draws, with its other panels."
     return rendered(lambda figure: plot(panels(figure, instance, tours)), 130, ending[1:])

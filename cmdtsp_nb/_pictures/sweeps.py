@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['plot_sweep']
 
-# %% ../../nbs/toolbox/pictures/sweeps.ipynb #a220cfba
+# %% ../../nbs/toolbox/pictures/sweeps.ipynb #19b79a81
 import math
 from typing import Any
 
 from matplotlib.axes import Axes
 
-from .canvas import RED, axes, colour
+from .canvas import RED, axes
+from .crew import colour
 from ..tables import Table
 
 # %% ../../nbs/toolbox/pictures/sweeps.ipynb #7379a102

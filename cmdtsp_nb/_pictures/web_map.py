@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['map_page']
 
-# %% ../../nbs/toolbox/pictures/web_map.ipynb #a647da66
+# %% ../../nbs/toolbox/pictures/web_map.ipynb #c410e462
 import json
 import re
 from collections.abc import Mapping, Sequence
@@ -16,7 +16,7 @@ import numpy as np
 from .._base.files import optional
 from .._base.validation import Floats
 from .._formats.routes import Route, cut_at_the_edge, driven_line, kind, wrapped
-from .canvas import colour
+from .crew import palette
 from .layout import middle_longitude, positions
 from .web_page import SCRIPT, STYLE
 from ..checking import Walk
@@ -25,7 +25,7 @@ from ..instance import Instance
 _Mark = dict[str, Any]  # a marker, as the page's script takes it
 _GREY = "#aaa"
 
-# %% ../../nbs/toolbox/pictures/web_map.ipynb #137403ab
+# %% ../../nbs/toolbox/pictures/web_map.ipynb #b5ff72da
 def _inert(text: str) -> str:
     return re.sub(r"[^\w ,.:()-]", lambda sign: f"&#{ord(sign[0])};", text)
 
@@ -35,14 +35,6 @@ def _facts(facts: Mapping[str, str]) -> str:
         f"<tr><th>{_inert(key)}</th><td>{_inert(text)}</td></tr>" for key, text in facts.items()
     )
     return f"<table class=facts>{''.join(rows)}</table>"
-
-
-def _colours(count: int) -> list[str]:
-    "The book's colours while they last. Beyond them, each hue is a golden angle from the last."
-    own = [colour(k) for k in range(count)]
-    if len(set(own)) == count:
-        return own
-    return [f"hsl({137.5 * k % 360:.0f}, 75%, {30 + 8 * (k % 3)}%)" for k in range(count)]
 
 # %% ../../nbs/toolbox/pictures/web_map.ipynb #14501034
 class _Ground:
@@ -75,7 +67,7 @@ class _Ground:
             "facts": _facts(facts),
         }
 
-# %% ../../nbs/toolbox/pictures/web_map.ipynb #ec2b290a
+# %% ../../nbs/toolbox/pictures/web_map.ipynb #6ad3e94c
 def _flipped(parts: Any) -> list[Any]:
     "Leaflet puts y before x."
     return [np.flip(part, axis=1).tolist() for part in parts]
@@ -119,7 +111,7 @@ def map_page(instance: Instance, routes: Sequence[Route], notes: Sequence[str]) 
     "The page's HTML. The `notes` stand in a corner."
     folium, ground = optional("folium", "map", "a web map"), _Ground(instance)
     page, marks, drawn = _background(folium, ground), {}, [ground.spots]
-    for (salesman, walk, stops), shade in zip(routes, _colours(len(routes)), strict=True):
+    for (salesman, walk, stops), shade in zip(routes, palette(len(routes)), strict=True):
         layer, parts = _add_layer(folium, page, salesman, shade), ground.line(walk)
         marks[layer] = [ground.mark(node, shade, stops[k], k) for k, node in enumerate(walk)]
         folium.PolyLine(_flipped(parts), color=shade, tooltip=_inert(salesman)).add_to(layer)

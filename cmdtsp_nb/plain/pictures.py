@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['plot_fractions', 'plot_orders', 'plot_cases', 'plot_labels', 'plot_growth']
 
-# %% ../../nbs/toolbox/plain/pictures.ipynb #e153ad8a
+# %% ../../nbs/toolbox/plain/pictures.ipynb #c57d29dc
 from collections.abc import Collection, Sequence
 from itertools import pairwise
 
@@ -15,7 +15,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from .._base.validation import Floats
-from .._pictures.canvas import RED, Canvas, colour, legend
+from .._pictures.canvas import RED, Canvas, legend
+from .._pictures.crew import colour
 from .._search.network import Network
 from ..checking import Tours, Walk
 from ..instance import Instance
