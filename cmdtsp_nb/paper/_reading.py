@@ -38,7 +38,7 @@ def _walk(a: int, legs: Bools, arcs: Bools) -> Walk:
             break
     return walk if len(walk) > 1 else [a, a]
 
-# %% ../../nbs/toolbox/paper/reading.ipynb #9e541ae6
+# %% ../../nbs/toolbox/paper/reading.ipynb #135bec43
 def _strays(instance: Instance, arcs: Bools) -> Iterator[Violation]:
     for a in instance.depots:
         stray = [(i, j) for i, j in np.argwhere(arcs[a].any(axis=(0, 1))).tolist()]
@@ -58,5 +58,9 @@ def read_tours(x: Variables) -> tuple[Tours, list[Violation]]:
         arcs[a, u, v, u, v] = True
     else:
         arcs = x.beta.value > 0.5
-    tours = [_walk(a, legs[a], arcs[a]) for a in range(m)]
+    tours = []
+    for a in range(m):
+        tours.append(_walk(a, legs[a], arcs[a]))
+        while x.instance.day_rules and legs[a, a].any():
+            tours.append(_walk(a, legs[a], arcs[a]))
     return tours, [*_strays(x.instance, arcs), *check(x.instance, tours)]

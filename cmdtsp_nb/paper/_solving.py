@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['choose_rows', 'Statement', 'search']
 
-# %% ../../nbs/toolbox/paper/solving.ipynb #bbc2171b
-from copy import copy
+# %% ../../nbs/toolbox/paper/solving.ipynb #036b37d1
+from collections.abc import Iterator
 from itertools import pairwise
 from string import ascii_lowercase
 from typing import Any, NamedTuple
@@ -14,17 +14,17 @@ from typing import Any, NamedTuple
 import cvxpy as cp
 import numpy as np
 
-from .._backends.milp import Report, battery_shares
+from .._backends.milp import Report
 from .._backends.problems import checked_problem, solve_problem
-from .._base.tolerances import HUGE_DRIVE, TINY_DRIVE
 from .._base.validation import listed, located, one_of
 from .._search.scoreboard import Scoreboard
-from ..checking import Violation
+from ..checking import Tours, Violation, Walk
 from ..errors import InputError
 from ._reading import read_tours
-from .assignment import Variables
-from .energy import energy
+from ._steadying import steadied_rows
+from .fleets import DayVariables
 from .notation import Constraints
+from ..workday import day_faults
 
 # %% ../../nbs/toolbox/paper/solving.ipynb #779ec969
 def _meanings(field: str, names: Any, groups: dict[str, Constraints]) -> dict[str, set[str]]:
@@ -55,7 +55,7 @@ def choose_rows(
     gone = set().union(*_meanings("without", without, groups).values())
     return {number: row for number, row in rows.items() if number not in gone}
 
-# %% ../../nbs/toolbox/paper/solving.ipynb #f866d5f5
+# %% ../../nbs/toolbox/paper/solving.ipynb #26b496ea
 class Statement(NamedTuple):
     "A model's objective and rows. Rows are told apart by identity, since `==` makes a new one."
 
@@ -67,49 +67,69 @@ class Statement(NamedTuple):
         return {id(row) for row in self.rows.values()}
 
 
-def _not_again(x: Variables, flat: Violation) -> cp.Constraint:
-    i, j = np.transpose(list(pairwise(flat.nodes)))
+def _not_flat(x: DayVariables, stretch: Walk) -> cp.Constraint:
+    i, j = np.transpose(list(pairwise(stretch)))
     row: cp.Constraint = x.beta.sum(axis=(0, 1, 2))[i, j].sum() <= len(i) - 1
     return row
 
 
-def _steadied(x: Variables, stated: Statement, book: Statement) -> Constraints:
-    "The stated rows. If a drive is tiny or huge, the book's energy rows among them are rounded."
-    tiny, huge = (x.c > 0) & (x.c < TINY_DRIVE * x.E), x.c > HUGE_DRIVE * x.E
-    if not (tiny | huge).any():
-        return dict(stated.rows)
-    rounded = copy(x)
-    rounded.c = battery_shares(x.c, x.E) * x.E
-    rows, true = energy(rounded), book.ids
+def _not_heavy(x: DayVariables, walk: Walk, last: int) -> cp.Constraint:
+    cities = [u for u in walk[: walk.index(last) + 1] if u in x.cities]
+    row: cp.Constraint = x.phi.sum(axis=0)[np.ix_(cities, cities)].sum() <= len(cities) - 2
+    return row
+
+
+def _not_late(x: DayVariables, walk: Walk, late: int) -> cp.Constraint:
+    stops = [k for k, node in enumerate(walk) if node in x.stops]
+    driven = [
+        (walk[0], walk[start], walk[end], i, j)
+        for start, end in pairwise(stops)
+        for i, j in pairwise(walk[start : end + 1])
+    ]
+    arcs = max(k for k, node in enumerate(walk) if node == late)  # a station may recur
+    row: cp.Constraint = x.beta[tuple(np.transpose(driven[:arcs]))].sum() <= arcs - 1
+    return row
+
+
+def _not_again(x: DayVariables, tours: Tours, broken: list[Violation]) -> Iterator[cp.Constraint]:
+    "A row against each limit that the tours miss."
+    yield from (_not_flat(x, list(flat.nodes)) for flat in broken if flat.rule == 4)
+    for walk in tours:
+        for rule, _, _, [node] in day_faults(x.instance, [walk]):
+            if rule in (8, 9):
+                yield (_not_heavy if rule == 8 else _not_late)(x, walk, node)
+
+# %% ../../nbs/toolbox/paper/solving.ipynb #18cff5e4
+def _steadied(x: DayVariables, stated: Statement, book: Statement) -> Constraints:
+    "The stated rows, with those of the book rounded where their numbers need it."
+    rows, true = steadied_rows(x), book.ids
     return {k: rows.get(k, row) if id(row) in true else row for k, row in stated.rows.items()}
 
 
-def search(x: Variables, stated: Statement, book: Statement, board: Scoreboard) -> None:
+def search(x: DayVariables, stated: Statement, book: Statement, board: Scoreboard) -> None:
     "Solve the model `stated` in the variables `x`. If it is not the `book`'s, it was changed."
     problem = checked_problem(stated.objective, _steadied(x, stated, book))
     complete = stated.ids >= book.ids
     changed = stated.ids != book.ids or stated.objective is not book.objective
     x.phi.value = x.beta.value = None  # a changed model may not use them
-    flats: list[Violation] = []
+    misses: list[cp.Constraint] = []
 
     def hear(report: Report) -> None:
         if report.x is not None:
             tours, violations = read_tours(x)
-            flats[:] = [broken for broken in violations if complete and broken.rule == 4]
+            misses[:] = _not_again(x, tours, violations) if complete else []
             if not changed:
                 board.offer(tours)
-            elif not flats:
+            elif not misses:
                 board.record(float(problem.objective.value), tours, violations)
         board.prove(report.bound)
 
     while True:
-        flats.clear()
+        misses.clear()
         last = solve_problem(problem, board.settings, hear)
         board.close(last)
-        if last.verdict != "optimal" or not flats:
+        if last.verdict != "optimal" or not misses:
             break
-        problem = cp.Problem(
-            problem.objective, problem.constraints + [_not_again(x, f) for f in flats]
-        )
+        problem = cp.Problem(problem.objective, problem.constraints + misses)
     if changed and last.verdict in ("infeasible", "unbounded"):
         board.cause = f"The changed model is {last.verdict}; the problem itself may not be."

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['GROUPS', 'PaperModel']
 
-# %% ../../nbs/10_model.ipynb #1cd65519
+# %% ../../nbs/10_model.ipynb #b31ca64f
 from collections.abc import Iterable
 
 import numpy as np
@@ -14,10 +14,12 @@ from .._backends.model_files import write_model
 from .._base.files import FileName
 from .._search.scoreboard import Scoreboard, settings_from
 from ..instance import Instance
+from ._day import day_groups
 from ._solving import Statement, choose_rows, search
 from .assignment import Variables, assignment
 from .capacity import capacity
 from .energy import energy
+from .fleets import DayVariables, fleet_objective
 from .flow import flow
 from .legs import legs, objective, roads
 from .notation import Constraints, where
@@ -36,8 +38,8 @@ def _misprints(x: Variables) -> Constraints:
         "12": where(x.beta.sum(axis=4) == 0, (i != u) & (i != v)),  # every node, not only stops
     }
 
-# %% ../../nbs/10_model.ipynb #3c150574
-class PaperModel(Variables):
+# %% ../../nbs/10_model.ipynb #940f6d1c
+class PaperModel(DayVariables):
     """The paper's model, open for study.
 
     `without` and `as_printed` take equation numbers or group names. `constraints` and `objective`
@@ -48,8 +50,8 @@ class PaperModel(Variables):
         self, instance: Instance, without: Iterable[str] = (), as_printed: Iterable[str] = ()
     ) -> None:
         super().__init__(instance)
-        groups = {group.__name__: group(self) for group in GROUPS}
-        self.objective = objective(self)
+        groups = {group.__name__: group(self) for group in GROUPS} | day_groups(self)
+        self.objective = fleet_objective(self) if instance.fixed_cost else objective(self)
         self.constraints = choose_rows(groups, _misprints(self), without, as_printed)
         self.constraints |= (no_road := roads(self))
         # What `solve` compares with, to tell whether the model was changed.

@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Constraints', 'Notation', 'where', 'count_rows']
 
-# %% ../../nbs/toolbox/paper/notation.ipynb #686b63aa
+# %% ../../nbs/toolbox/paper/notation.ipynb #37e16162
 from collections.abc import Iterable
+from functools import cached_property
 from typing import TypeAlias
 
 import cvxpy as cp
@@ -16,12 +17,13 @@ from numpy.typing import ArrayLike
 from .._base.validation import require
 from ..errors import InputError
 from ..instance import Instance
+from ._hours import Hours, hours_of
 
 Constraints: TypeAlias = dict[str, cp.Constraint]
 
 _MAX_BETA = 1_000_000  # at this size CVXPY alone needs over a gigabyte
 
-# %% ../../nbs/toolbox/paper/notation.ipynb #7ad56fbe
+# %% ../../nbs/toolbox/paper/notation.ipynb #5bd809c0
 class Notation:
     "An instance's sets and data, named as in the paper."
 
@@ -40,10 +42,21 @@ class Notation:
         self.stops = self.nodes[: m + n]
         self.no_road = np.isinf(instance.cost)
         self.c = np.where(self.no_road, 0, instance.cost)
+        self.use = np.where(self.no_road, 0, instance.use)
         # Between two charges no node is left twice, and no leg needs a station twice.
-        longest_drive = float(self.c.max(axis=1).sum()) or 1.0
+        longest_drive = float(self.use.max(axis=1).sum()) or 1.0
         self.E = instance.energy if instance.energy < np.inf else longest_drive
-        self.r = np.minimum(instance.capacity, m + n)
+        if instance.day_rules:  # a charge's time is read from e, which a vast E would blur
+            self.E = min(self.E, longest_drive)
+        most_legs = n + max(m, min(n, instance.salesmen.sum()))
+        self.r = np.minimum(instance.capacity, most_legs)
+        self.K, self.F = np.minimum(instance.salesmen, n), instance.fixed_cost
+        self.q, self.Q = instance.demand, min(instance.payload, float(instance.demand.sum()))
+
+    @cached_property
+    def hours(self) -> Hours:
+        "The data of chapter 20's clock."
+        return hours_of(self.instance, self.E)
 
 # %% ../../nbs/toolbox/paper/notation.ipynb #669f6d93
 def where(constraint: cp.Constraint, condition: ArrayLike) -> cp.Constraint:

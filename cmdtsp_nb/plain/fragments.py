@@ -6,7 +6,7 @@
 __all__ = ['next_nodes', 'all_fragments', 'uses', 'fragment_rows', 'priced_lp', 'Label', 'dominates', 'grow',
            'negative_fragments', 'fragments_of', 'generate_columns', 'solve_by_fragments']
 
-# %% ../../nbs/15_fragments.ipynb #718f63df
+# %% ../../nbs/15_fragments.ipynb #f53cf9d1
 import math
 from collections.abc import Iterator
 from itertools import pairwise
@@ -15,15 +15,16 @@ from typing import NamedTuple
 import cvxpy as cp
 import numpy as np
 
-from ..arcs import Network, Vector
+from ..arcs import Network, Vector, refuse_a_day
 from ..checking import Tours, Walk, total_cost, walk_cost
 from ..compact import ArcVariables, degrees, own_depot
 from ..instance import Instance
 from .cuts import branch_and_cut, broken_sets, way_out
 
-# %% ../../nbs/15_fragments.ipynb #66c5e914
+# %% ../../nbs/15_fragments.ipynb #0b8a20e6
 def next_nodes(net: Network, path: Walk) -> Iterator[int]:
     "The nodes by which the beginning of a fragment can go on."
+    refuse_a_day(net.instance)  # a fragment knows nothing of the rules from chapter 18 on
     for j in net.head[net.tail == path[-1]].tolist():
         fits = walk_cost(net.instance, [*path, j]) <= net.instance.energy
         served = net.is_city[j] and j in path
@@ -57,11 +58,12 @@ def fragment_rows(v: ArcVariables, fragments: list[Walk]) -> list[cp.Constraint]
     times = cp.Variable(len(fragments), nonneg=True)
     return [*(degrees(v) | own_depot(v)).values(), v.x == uses(v.network, fragments) @ times]
 
-# %% ../../nbs/15_fragments.ipynb #eafe09ae
+# %% ../../nbs/15_fragments.ipynb #39b5e85a
 def priced_lp(
     net: Network, fragments: list[Walk], cuts: list[frozenset[int]]
 ) -> tuple[float, Vector, Vector]:
     "The LP on these fragments and cuts: its value, its x, and each arc's price."
+    refuse_a_day(net.instance)
     x = uses(net, fragments) @ cp.Variable(len(fragments), nonneg=True)
     out_of_city = net.leaving[net.is_city]
     out, into = net.leaving[~net.is_city], net.entering[~net.is_city]

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Label', 'drive', 'undominated', 'at_stations', 'labels_along', 'with_stations', 'ruin', 'recreate', 'anneal']
 
-# %% ../../nbs/14_heuristic.ipynb #d14fdf67
+# %% ../../nbs/14_heuristic.ipynb #9c2221fc
 import math
 from itertools import pairwise
 from random import Random
@@ -13,10 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arcs import refuse_a_day
 from ..checking import Tours, Walk, total_cost
 from ..instance import Instance
 
-# %% ../../nbs/14_heuristic.ipynb #1176d54a
+# %% ../../nbs/14_heuristic.ipynb #e0c4c821
 class Label(NamedTuple):
     cost: float
     spent: float  # since the last charge
@@ -25,6 +26,7 @@ class Label(NamedTuple):
 
 def drive(instance: Instance, label: Label, j: int) -> Label | None:
     "The label after driving on to j, or `None` if the battery does not last."
+    refuse_a_day(instance)  # a label knows nothing of the rules from chapter 18 on
     arc = float(instance.cost[label.walk[-1], j])
     if arc == math.inf or label.spent + arc > instance.energy:
         return None
