@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Remedy', 'Remedies', 'remedies']
 
-# %% ../nbs/toolbox/remedy.ipynb #9763b226
+# %% ../nbs/toolbox/remedy.ipynb #d94b69ea
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, Context
@@ -23,7 +23,8 @@ from ._exact.proof import prove
 from ._exact.relaxation import Row
 from ._exact.tree import FAMILIES
 from ._methods.auto import LARGE
-from ._methods.diagnosis import any_tours, overdrawn
+from ._methods.diagnosis import any_tours
+from ._search.causes import overdrawn
 from ._search.scoreboard import Scoreboard, settings_from
 from .checking import Tours, walk_cost
 from .instance import Instance

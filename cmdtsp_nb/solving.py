@@ -5,26 +5,26 @@
 # %% auto #0
 __all__ = ['solve']
 
-# %% ../nbs/toolbox/solving.ipynb #01f98a20
+# %% ../nbs/toolbox/solving.ipynb #2d284451
 import math
 from collections.abc import Callable
 from functools import partial
 
+from ._base.text import listing
 from ._base.validation import one_of, require, whole
-from ._search.causes import obvious_cause
-from ._search.network import Network
+from ._methods.screening import needs_search
 from ._search.scoreboard import Scoreboard, settings_from
 from .errors import InputError
 from .instance import Instance
 from .result import Result
 
-# %% ../nbs/toolbox/solving.ipynb #8f02719a
+# %% ../nbs/toolbox/solving.ipynb #6b54231a
 def _paper(board: Scoreboard) -> None:
     from cmdtsp_nb.paper._solving import Statement, search
     from cmdtsp_nb.paper.model import PaperModel
 
     model = PaperModel(board.instance)
-    if _needs_search(board):
+    if needs_search(board):
         book = Statement(model.objective, model.constraints)
         search(model, book, book, board)
 
@@ -32,7 +32,7 @@ def _paper(board: Scoreboard) -> None:
 def _compact(board: Scoreboard) -> None:
     from cmdtsp_nb._methods.compact_search import search
 
-    if _needs_search(board):
+    if needs_search(board):
         search(board)
 
 
@@ -40,8 +40,15 @@ def _heuristic(board: Scoreboard, iterations: int | None = None) -> None:
     from cmdtsp_nb._exact.quick_bound import quick_bound
     from cmdtsp_nb._heuristic.rounds import Heuristic
 
-    if _needs_search(board):
-        quick_bound(board, min(0.1 * board.settings.seconds_left, 10))
+    if needs_search(board):
+        seconds = min(0.1 * board.settings.seconds_left, 10)
+        if board.instance.day_rules:
+            from cmdtsp_nb._day.bound import day_bound
+
+            day_bound(board, seconds)
+        else:
+            quick_bound(board, seconds)
+    if not board.settled:
         Heuristic(board).run(board.settings.seconds_left, iterations)
     elif board.tours is None:  # this method claims no proof of that
         board.bound = -math.inf
@@ -50,18 +57,8 @@ def _heuristic(board: Scoreboard, iterations: int | None = None) -> None:
 def _auto(board: Scoreboard, fragments: bool = False) -> None:
     from cmdtsp_nb._methods.auto import Auto
 
-    if _needs_search(board):
+    if needs_search(board):
         Auto(board).run(fragments)
-
-
-def _needs_search(board: Scoreboard) -> bool:
-    "False if the answer is plain without any search."
-    if not board.instance.n_cities:
-        board.offer([[a, a] for a in board.instance.depots])
-        return False
-    board.cause = obvious_cause(Network(board.instance))
-    board.prove(None if board.cause is None else math.inf)
-    return not board.settled
 
 
 def _explained(method: Callable[[Scoreboard], None], board: Scoreboard) -> None:
@@ -81,7 +78,7 @@ _METHODS: dict[str, Callable[[Scoreboard], None]] = {
     "heuristic": _heuristic,
 }
 
-# %% ../nbs/toolbox/solving.ipynb #a675f188
+# %% ../nbs/toolbox/solving.ipynb #52d7b763
 def solve(
     instance: Instance,
     method: str = "auto",
@@ -101,6 +98,11 @@ def solve(
     """
     require(Instance, instance)
     run = _METHODS[method := one_of("method", method, _METHODS)]
+    if method in ("compact", "fragments") and instance.day_rules:
+        rules = listing(f"rule {number} ({name})" for number, name in instance.day_rules.items())
+        raise InputError(
+            f"method {method!r} cannot honour {rules}; use 'auto', 'heuristic' or 'paper'"
+        )
     if iterations is not None:
         if method != "heuristic":
             raise InputError(f"iterations is for method='heuristic', not {method!r}")
