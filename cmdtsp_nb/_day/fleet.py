@@ -72,7 +72,7 @@ def _for_hours(instance: Instance, fewest: int, seconds: float) -> Needed:
         f"driving and serving take at least {taken}, and nobody's day is longer than {longest}",
     )
 
-# %% ../../nbs/toolbox/day/fleet.ipynb #f3df659c
+# %% ../../nbs/toolbox/day/fleet.ipynb #1936c267
 def _clashes(instance: Instance) -> Bools:
     cities, demand = slice(instance.n_depots, instance.stations.start), instance.demand
     clash: Bools = demand[:, None] > instance.payload * _FORGIVEN - demand
@@ -80,7 +80,10 @@ def _clashes(instance: Instance) -> Bools:
         quickest = instance.duration + instance.service[:, None]
         for k in range(instance.n_depots, len(quickest)):
             np.minimum(quickest, quickest[:, k, None] + quickest[k], out=quickest)
-        late = instance.opens[:, None] + quickest > instance.deadline * _FORGIVEN
+        arrival = (instance.opens[:, None] + quickest)[instance.depots].min(axis=0)
+        late = (
+            np.maximum(arrival, instance.opens)[:, None] + quickest > instance.deadline * _FORGIVEN
+        )
         clash |= (late & late.T)[cities, cities]
     np.fill_diagonal(clash, False)
     return clash

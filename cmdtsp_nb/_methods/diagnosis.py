@@ -39,7 +39,7 @@ def _more_charges(instance: Instance, tours: Tours) -> str:
 
 _ROADS = "The roads are what binds: even with no battery, no closed walks visit each city once."
 
-# %% ../../nbs/toolbox/methods/diagnosis.ipynb #dc75b2ea
+# %% ../../nbs/toolbox/methods/diagnosis.ipynb #fbdfe8fc
 _STATIONS, _FLEET = "the stations' capacities", "the number of salesmen"
 _SHIFT = "the length of the day"
 
@@ -48,7 +48,7 @@ def _lifts(instance: Instance) -> dict[str, dict[str, Any]]:
     "Each limit that the instance has, and the keywords that lift it."
     m, closes = instance.n_depots, instance.closes
     no_windows = np.r_[closes[:m], np.full(len(closes) - m, np.inf)]
-    lifts: list[tuple[str, bool, dict[str, Any]]] = [
+    lifts: list[tuple[str, bool | np.bool_, dict[str, Any]]] = [
         (_STATIONS, (instance.capacity < np.inf).any(), {"capacity": None}),
         (_FLEET, (instance.salesmen < instance.n_cities).any(), {"salesmen": None}),
         ("the payload", 8 in instance.day_rules, {"payload": None}),
