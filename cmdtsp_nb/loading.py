@@ -5,22 +5,21 @@
 # %% auto #0
 __all__ = ['load', 'load_result']
 
-# %% ../nbs/toolbox/loading.ipynb #9d2f4e57
+# %% ../nbs/toolbox/loading.ipynb #086281b4
 import re
-from os import PathLike
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from ._base.files import FileName, as_path, decode, read_bytes
+from ._base.day_fields import KEYWORDS
+from ._base.files import FileName, as_path
 from ._base.text import warn
-from ._base.validation import Floats, located, one_of, require, shown
-from ._formats.doubts import warn_of_degrees, warn_of_origin, warn_of_zeros
-from ._formats.features import features_sheet, is_geojson
+from ._base.validation import located, one_of, require, shown, suggestion
+from ._formats.day_keywords import with_keywords
+from ._formats.doubts import warn_of_degrees, warn_of_origin
 from ._formats.header import find_header
 from ._formats.instance_json import read_instance
 from ._formats.keyed import read_keyed
-from ._formats.matrix import read_matrix
+from ._formats.measures import COST
+from ._formats.opening import Opened, chosen_sheets, label_of, matrix_in, opened
 from cmdtsp_nb._formats.places import (
     CITY,
     STATION,
@@ -32,10 +31,9 @@ from cmdtsp_nb._formats.places import (
 )
 from ._formats.result_json import read_saved, rechecked
 from ._formats.rules import Rules
-from ._formats.services import read_answer
-from ._formats.sheets import Sheet, frame_sheets, is_frame, text_sheets, workbook_sheets
+from ._formats.sheets import Sheet
 from ._formats.source import Source
-from ._formats.strict_json import looks_like_json, parse
+from ._formats.strict_json import parse
 from ._formats.tsplib import read_tsplib
 from cmdtsp_nb._formats.vehicle_routing import (
     is_solomon,
@@ -48,46 +46,15 @@ from .errors import InputError
 from .instance import Instance
 from .result import Result
 
-# %% ../nbs/toolbox/loading.ipynb #3407f8cd
-class _Opened(NamedTuple):
-    text: str  # if it is text
-    sheets: list[Sheet]  # its readings as a table
-    document: Any = None  # if it is JSON other than GeoJSON
-
-
-def _opened(source: Any, encoding: str | None, delimiters: str = ",;\t|") -> _Opened:
-    if is_frame(source):
-        return _Opened("", frame_sheets(source))
-    content = read_bytes(as_path(source))
-    if content.startswith(b"PK\x03\x04"):
-        return _Opened("", workbook_sheets(content))
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            "an old .xls or a password-protected workbook: save it as plain .xlsx or CSV"
-        )
-    if not looks_like_json(text := decode(content, encoding)):
-        return _Opened(text, text_sheets(text, delimiters))
-    if is_geojson(document := parse(text)):
-        return _Opened("", [features_sheet(document)])
-    return _Opened("", [], document)
-
-
-def _named(sheets: list[Sheet], field: str, name: str | None) -> list[Sheet]:
-    "The sheet that the user chose, or all of them."
-    if name is None:
-        return sheets
-    chosen = one_of(field, name, [each.name for each in sheets if each.name] or ["(none)"])
-    return [each for each in sheets if each.name == chosen]
-
-
-def _not_a_table(file: _Opened, rules: Rules) -> Source | None:
+# %% ../nbs/toolbox/loading.ipynb #24e465c8
+def _not_a_table(file: Opened, rules: Rules) -> Source | None:
     "The instance in any other format."
     if file.document is not None:
         return read_instance(file.document, rules.wanted)
     if re.search(r"(?im)^[ \t]*(DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*:", file.text):
         keyed = read_keyed(file.text)
         electric = keyed.word("TYPE") == "EVRP" or "ENERGY_CAPACITY" in keyed.keys
-        return read_evrp(keyed, rules) if electric else read_tsplib(keyed)
+        return read_evrp(keyed, rules) if electric else read_tsplib(keyed, rules)
     if re.match(r"(?i)\s*StringID\s+Type\s", file.text):
         return Source(read_evrptw(file.text, rules))
     if is_solomon(file.text):
@@ -97,7 +64,7 @@ def _not_a_table(file: _Opened, rules: Rules) -> Source | None:
     return None
 
 
-def _unknown(file: _Opened) -> InputError:
+def _unknown(file: Opened) -> InputError:
     text, sheets, _ = file
     if text.lstrip().startswith("{"):
         parse(text)  # it is broken JSON, and this raises the error that says where
@@ -109,20 +76,14 @@ def _unknown(file: _Opened) -> InputError:
         f"it begins {shown(first)}"
     )
 
-
-def _label(source: Any, role: str) -> object:
-    if not (is_frame(source) or isinstance(source, str | PathLike)):
-        raise InputError(f"{role} must be a file name or a DataFrame, not {shown(source)}")
-    return role if is_frame(source) else as_path(source)
-
-# %% ../nbs/toolbox/loading.ipynb #8a8c7b5e
+# %% ../nbs/toolbox/loading.ipynb #13ee78fe
 def _of_chargers(sheets: list[Sheet], wanted: bool) -> list[Sheet]:
     return [s for s in sheets if bool(re.search("(?i)charg|station", s.name)) == wanted] or sheets
 
 
 def _stations(path: Any, encoding: str | None, options: Options) -> tuple[list[Place], str]:
-    with located(_label(path, "stations")):
-        file = _opened(path, encoding)
+    with located(label_of(path, "stations")):
+        file = opened(path, encoding)
         if not (header := find_header(_of_chargers(file.sheets, True), typed=False)):
             raise _unknown(file)
         places, metric = read_places(header, STATION, options)
@@ -133,22 +94,7 @@ def _stations(path: Any, encoding: str | None, options: Options) -> tuple[list[P
         warn(f"{others} rows among the stations are of another type, and were passed over")
     return stations, metric
 
-
-def _matrix(
-    matrix: Any, source: Source, sheet: str | None, encoding: str | None, decimal: str | None
-) -> Floats:
-    in_memory = isinstance(matrix, list | dict | np.ndarray)
-    with located("matrix" if in_memory else _label(matrix, "matrix")):
-        file = _Opened("", [], matrix) if in_memory else _opened(matrix, encoding, ",;\t| ")
-        sheets = _named(file.sheets, "matrix_sheet", sheet)
-        if file.document is None:
-            return read_matrix(sheets, source, decimal)
-        row_of = np.argsort(source.rows)
-        cost = read_answer(file.document, source)[np.ix_(row_of, row_of)]
-    warn_of_zeros(source.instance, cost)
-    return cost
-
-# %% ../nbs/toolbox/loading.ipynb #967c40c7
+# %% ../nbs/toolbox/loading.ipynb #ffba3829
 def load(
     path: Any,
     *,
@@ -179,15 +125,20 @@ def load(
         raise InputError("give matrix or roads, not both")
     if matrix is None and matrix_sheet is not None:
         raise InputError("matrix_sheet needs matrix, the workbook")
+    for key in day.keys() - {*KEYWORDS, "clock"}:
+        known = [*KEYWORDS, *(load.__kwdefaults__ or ())]
+        raise InputError(f"load has no keyword {key!r}{suggestion(key, known)}")
+    if rules is not None:
+        one_of("rules", rules, ["all"])
     day = {key: value for key, value in day.items() if value is not None}
-    wanted = Rules(bool(rules is not None and one_of("rules", rules, ["all"]) or day), day)
-    options = Options(metric, decimal, energy, has_matrix=matrix is not None)
+    wanted = Rules(rules is not None or bool(day), [*day, *(() if energy is None else ["energy"])])
+    options = Options(metric, decimal, energy, matrix is not None, wanted)
     chargers, their_metric = (
         ([], None) if stations is None else _stations(stations, encoding, options)
     )
-    with located(_label(path, "the table")):
-        file = _opened(path, encoding)
-        sheets = _named(file.sheets, "sheet", sheet)
+    with located(label_of(path, "the table")):
+        file = opened(path, encoding)
+        sheets = chosen_sheets(file.sheets, "sheet", sheet)
         sheets = sheets if stations is None else _of_chargers(sheets, False)
         if source := _not_a_table(file, wanted):
             for name, value in {"metric": metric, "depots": depots, "stations": stations}.items():
@@ -198,7 +149,7 @@ def load(
             if their_metric not in (None, found) and matrix is None:
                 raise InputError("the places and the stations must both be in degrees, or neither")
             places = places if depots is None else with_depots(places, depots)
-            source = source_of([*places, *chargers], found)
+            source = source_of([*places, *chargers], found, wanted)
             warn_of_origin(source.instance)
             if found == "euclidean" and metric is None and matrix is None and roads is None:
                 warn_of_degrees(source.instance)
@@ -208,9 +159,10 @@ def load(
             raise InputError("there are stations but no energy: give energy= or --energy")
     changes = {k: v for k, v in {"energy": energy, "capacity": capacity}.items() if v is not None}
     if matrix is not None:
-        changes["cost"] = _matrix(matrix, source, matrix_sheet, encoding, decimal)
-    instance = source.instance.replace(**changes, **day) if changes or day else source.instance
-    return instance if roads is None else instance.on_roads(roads)
+        changes["cost"] = matrix_in(matrix, source, COST, matrix_sheet, encoding, decimal).values
+    instance = source.instance.replace(**changes) if changes else source.instance
+    instance = instance if roads is None else instance.on_roads(roads)
+    return with_keywords(source._replace(instance=instance), day, encoding, decimal)
 
 # %% ../nbs/toolbox/loading.ipynb #fdec815d
 def load_result(path: FileName, instance: Instance) -> Result:

@@ -6,6 +6,7 @@ import io
 import json
 import re
 
+import pandas as pd
 import pytest
 import samples
 from hypothesis import given, settings
@@ -104,6 +105,16 @@ READERS = {
     SAVED: lambda path: cm.load_result(path, TRIANGLE),
     ",D1,C1,C2,S1\nD1,0,1,2,3\nC1,1,0,2,3\nC2,1,2,0,3\nS1,1,2,3,0": as_matrix(
         "type\tx\ty\nd\t0\t0\nc\t1\t1\nc\t2\t2\ns\t3\t3"
+    ),
+    **{
+        f"{text}\n": lambda path: cm.load(path, energy=13, rules="all")
+        for text in [
+            *(samples.VRPTW, samples.SOLOMON, samples.CORDEAU_TW, samples.DAY_TABLE),
+            *(samples.EVRP, samples.EVRPTW, samples.CORDEAU),
+        ]
+    },
+    "from,to,km,min\nD1,C1,5,0:07\nC1,D1,5,8": lambda path: cm.load(
+        pd.DataFrame({"type": ["depot", "city"], "x": [0, 3], "y": [0, 4]}), time=path, shift="8:00"
     ),
 }
 JUNK = st.binary(max_size=3) | st.sampled_from(

@@ -43,7 +43,7 @@ NUMBERS = (*FIELDS, "charge_time")  # the keywords that can be a single number
 TIMES = ("service", "charge_time", "opens", "closes", "shift")  # and those that can be clock times
 KEYWORDS = (*NUMBERS, *MATRICES)
 
-# %% ../../nbs/toolbox/base/day_fields.ipynb #5b83a840
+# %% ../../nbs/toolbox/base/day_fields.ipynb #e95ca2d7
 def day_number(key: str, value: object) -> float:
     "One value of a field. `None` is unlimited, where that has a meaning, and else the default."
     default = FIELDS["service" if key == "charge_time" else key].default
@@ -58,12 +58,16 @@ def day_number(key: str, value: object) -> float:
     number = valid.as_float(value) if number is None else number
     if not (0 <= number <= valid.LARGEST or number == default) or (key == "speed" and not number):
         least = "above 0" if key == "speed" else "from 0"
+        least += ", or a time" if key in TIMES and isinstance(value, str) else ""
         raise InputError(f"{key} must be a number {least}, not {valid.shown(value)}")
     return number
 
-# %% ../../nbs/toolbox/base/day_fields.ipynb #79f7a4f2
+# %% ../../nbs/toolbox/base/day_fields.ipynb #b78bc6ce
 def _each(value: Any) -> list[Any] | None:
-    value = value.tolist() if isinstance(value, np.ndarray) else value
+    if (
+        isinstance(value, np.ndarray) and value.dtype.kind not in "mM"
+    ):  # times would lose their unit
+        value = value.tolist()
     return (
         valid.listed("a value for each", value)
         if isinstance(value, Iterable) and not isinstance(value, str)

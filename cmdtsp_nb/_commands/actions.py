@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['say', 'solve', 'check', 'book']
 
-# %% ../../nbs/toolbox/commands/actions.ipynb #03f3c866
+# %% ../../nbs/toolbox/commands/actions.ipynb #c2eb517f
 import argparse
 import os
 import subprocess
@@ -15,15 +15,18 @@ from importlib.util import find_spec
 
 import cmdtsp_nb as cm
 from .._base import validation as valid
+from .._base.day_fields import KEYWORDS
 from .._base.files import as_path, write_atomically
 from .._base.text import encodable, printable
 from .targets import check_targets
 from .._course.handout import hand_out
+from .._formats.day_keywords import with_keywords
 from .._formats.result_json import broken_rules, read_saved, wrong_cost
+from .._formats.source import Source
 from ..checking import total_cost
 from ..errors import InputError
 
-# %% ../../nbs/toolbox/commands/actions.ipynb #e316ac43
+# %% ../../nbs/toolbox/commands/actions.ipynb #eb1e2236
 def say(message: object) -> None:
     "Tell the user something that is not a result."
     print(message, file=sys.stderr)
@@ -34,18 +37,21 @@ def _instance(args: argparse.Namespace) -> cm.Instance:
     keys = ["energy", "capacity", "matrix", "roads", "metric", "decimal", "encoding", "sheet"]
     keys += ["depots", "stations", "matrix_sheet"]
     changes = {key: value for key in keys if (value := getattr(args, key)) is not None}
+    day = {key: value for key in KEYWORDS if (value := getattr(args, key)) is not None}
     is_example = args.instance in cm.examples() and not os.path.isfile(args.instance)
     if args.instance is None or is_example:
         if for_files := changes.keys() - {"energy", "capacity"}:
             raise InputError(f"--{min(for_files).replace('_', '-')} needs a file, not an example")
-        return cm.example(args.instance or "running").replace(**changes)
+        if args.rules is not None:
+            valid.one_of("rules", args.rules, ["all"])
+        return with_keywords(Source(cm.example(args.instance or "running").replace(**changes)), day)
     if not os.path.exists(as_path(args.instance)):
         hint = valid.suggestion(args.instance, cm.examples())
         examples = ", ".join(cm.examples())
         raise InputError(
             f"{args.instance}: no such file or example{hint}; the examples are {examples}"
         )
-    return cm.load(args.instance, **changes)
+    return cm.load(args.instance, rules=args.rules, **changes, **day)
 
 # %% ../../nbs/toolbox/commands/actions.ipynb #d9dd8156
 def solve(args: argparse.Namespace) -> int:

@@ -5,11 +5,13 @@
 # %% auto #0
 __all__ = ['parser']
 
-# %% ../../nbs/toolbox/commands/options.ipynb #eecb7851
+# %% ../../nbs/toolbox/commands/options.ipynb #639850d4
 import argparse
 import math
+from typing import Any
 
 import cmdtsp_nb as cm
+from .._base.day_fields import TIMES
 from .._base.files import as_path
 
 # %% ../../nbs/toolbox/commands/options.ipynb #4658dcf0
@@ -19,7 +21,54 @@ def _number(text: str) -> float:
     except ValueError:
         raise argparse.ArgumentTypeError(f"expected a number, not {text!r}") from None
 
-# %% ../../nbs/toolbox/commands/options.ipynb #00b9b321
+# %% ../../nbs/toolbox/commands/options.ipynb #c0c6aff0
+_DAY = {
+    "salesmen": ("N", "at each depot, or 'unlimited'"),
+    "fixed_cost": ("COST", "for each salesman who goes out"),
+    "payload": ("LOAD", "the most that a salesman carries"),
+    "demand": ("LOAD", "of each city"),
+    "speed": ("V", "distance in a unit of time; with clock times, in an hour"),
+    "service": ("T", "spent at each city, such as 0:10 or 10min"),
+    "charge_time": ("T", "spent at each station"),
+    "pace": ("T", "and for each unit of energy taken there"),
+    "opens": ("T", "when the depots open, such as 8:30"),
+    "closes": ("T", "when all must be home"),
+    "shift": ("T", "the longest day"),
+}
+_SHORT = {"--c": "capacity", "--sh": "sheet"}
+_SHORT_IN_SOLVE = {"--o": "out", "--p": "plot", "--se": "seed"}
+_SHORT_IN_SOLVE |= dict.fromkeys(["--t", "--ti", "--tim"], "time_limit")
+
+
+def _time(text: str) -> float | str:
+    "A number, or else a clock time, which the instance reads."
+    try:
+        return _number(text)
+    except argparse.ArgumentTypeError:
+        return text
+
+
+class _MatrixOrLimit(argparse.Action):
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        setattr(namespace, "time" if isinstance(values, str) else "time_limit", values)
+
+
+def _add_day(command: argparse.ArgumentParser, solves: bool) -> None:
+    about = "Each of these also reads the file's own fleets, loads and times, and overrides them."
+    add = command.add_argument_group("the working day", about).add_argument
+    add("--rules", metavar="all", help="read them, and change none")
+    for key, (metavar, meaning) in _DAY.items():
+        kind = _time if key in TIMES else _number
+        add(f"--{key.replace('_', '-')}", type=kind, metavar=metavar, help=meaning)
+    either: Any = {"type": _time, "action": _MatrixOrLimit} if solves else {}
+    add("--time", metavar="FILE", help="the drives' durations, in a file as for --matrix", **either)
+    add("--consumption", metavar="FILE", help="what they take from the battery, likewise")
+    kinds: Any = {"capacity": _number, "time_limit": _number, "seed": int}
+    kinds |= {"out": as_path, "plot": as_path}
+    for flag, key in (_SHORT | (_SHORT_IN_SOLVE if solves else {"--r": "roads"})).items():
+        add(flag, dest=key, type=kinds.get(key), default=argparse.SUPPRESS, help=argparse.SUPPRESS)
+
+# %% ../../nbs/toolbox/commands/options.ipynb #2b7a2103
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser("cmdtsp", description="The constrained multiple-depot TSP.")
     top.add_argument("--version", action="version", version=f"%(prog)s {cm.__version__}")
@@ -68,6 +117,7 @@ def parser() -> argparse.ArgumentParser:
         add("--decimal", metavar="MARK", help="for a table: . or ,")
         add("--encoding", help="for a file that is not Unicode, such as cp1250")
         add("--sheet", help="for a workbook with several tables of places")
+        _add_day(command, solves=command is solve)
 
     book = commands.add_parser("book", help="copy the notebooks to a folder and open them")
     book.add_argument("folder", nargs="?", type=as_path, default="cmdtsp-book", metavar="FOLDER")

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_targets']
 
-# %% ../../nbs/toolbox/commands/targets.ipynb #d63ca63c
+# %% ../../nbs/toolbox/commands/targets.ipynb #26faefce
 import argparse
 import os
 import tempfile
@@ -20,6 +20,7 @@ from ..errors import InputError
 from ..instance import Instance
 
 _INPUTS = {"instance": "instance", "matrix": "matrix", "roads": "road map", "stations": "stations"}
+_INPUTS |= {"time": "time matrix", "consumption": "consumption matrix"}
 
 # %% ../../nbs/toolbox/commands/targets.ipynb #e5649fa2
 def _identity(path: Path) -> object:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_matrix']
 
-# %% ../../nbs/toolbox/formats/matrix.ipynb #e6bc5f91
+# %% ../../nbs/toolbox/formats/matrix.ipynb #fb184168
 import math
 from collections.abc import Sequence
 from contextlib import suppress
@@ -14,26 +14,29 @@ from itertools import islice
 import numpy as np
 
 from .._base import validation as valid
-from .._base.text import listing, warn
+from .._base.clock import PER_HOUR, hours
+from .._base.text import listing
 from .._base.validation import Floats
 from .decimals import Decimals
 from .doubts import warn_of_zeros
-from .grids import DISTANCE, NO_ROAD, Drives, Grid, shape_of
+from .grids import NO_ROAD, Drives, Grid, shape_of
+from .measures import CONSUMPTION, COST, TIME, Matrix, Measure, time_unit
 from .sheets import Cell, Sheet, as_text
 from .source import Source
 from ..errors import InputError
 
-# %% ../../nbs/toolbox/formats/matrix.ipynb #19ac2dfa
-def _says_distance(sheet: Sheet) -> int:
-    [(_, first_row)] = islice(sheet.rows(), 1)
-    named, titled = (
-        DISTANCE.search(as_text(text).casefold()) for text in (sheet.name, first_row[0])
-    )
-    return 2 if named else 1 if titled else 0
+# %% ../../nbs/toolbox/formats/matrix.ipynb #c52563ab
+def _says(shape: Grid | Drives, measure: Measure) -> int:
+    "How clearly it is of the `measure`; below 0 if it is of another."
+    [(_, first_row)] = islice(shape.sheet.rows(), 1)
+    name, label = shape.sheet.name, first_row[0] if measure is COST else shape.label
+    if measure is not COST and measure.is_not_in(f"{name} {label}"):
+        return -1
+    return 2 if measure.is_in(name) else 1 if measure.is_in(label) else 0
 
 
-def _chosen(sheets: Sequence[Sheet], source: Source) -> Grid | Drives:
-    shapes = [shape_of(sheet, source) for sheet in sheets]
+def _chosen(sheets: Sequence[Sheet], source: Source, measure: Measure) -> Grid | Drives:
+    shapes = [shape_of(sheet, source, measure) for sheet in sheets]
     if not (whole := [shape for shape, is_whole in shapes if shape and is_whole]):
         partial = [shape for shape, _ in shapes if isinstance(shape, Grid)]
         if partial:
@@ -45,28 +48,31 @@ def _chosen(sheets: Sequence[Sheet], source: Source) -> Grid | Drives:
         )
     if not whole[0].sheet.name:  # readings of one text
         return whole[0]
-    likeliest = max(_says_distance(shape.sheet) for shape in whole)
-    best, *others = [shape for shape in whole if _says_distance(shape.sheet) == likeliest]
+    likeliest = max(_says(shape, measure) for shape in whole)
+    best, *others = [shape for shape in whole if _says(shape, measure) == likeliest]
     if others:
-        warn(
+        advice = "choose with matrix_sheet= or --matrix-sheet"
+        measure.warn(
             f"the matrix was taken from the sheet {best.sheet.name!r}, and not from "
             f"{listing(repr(shape.sheet.name) for shape in others)}; "
-            "choose with matrix_sheet= or --matrix-sheet"
+            + (advice if measure is COST else f"name only one of them after {measure.name}")
         )
     return best
 
-# %% ../../nbs/toolbox/formats/matrix.ipynb #19135bb5
-def _distance(cell: Cell, place: str, decimals: Decimals) -> float:
+# %% ../../nbs/toolbox/formats/matrix.ipynb #62be99dc
+def _number(cell: Cell, place: str, decimals: Decimals, field: str) -> float:
     if cell == "":
         return math.nan
     if as_text(cell).casefold() in NO_ROAD:
         return math.inf
-    if (value := decimals.read("the cost", cell, place)) < 0:
-        raise InputError(f"the cost {valid.shown(cell)} is negative")
+    if (value := decimals.read(field, cell, place)) < 0:
+        raise InputError(f"{field} {valid.shown(cell)} is negative")
     return value
 
 
-def _filled_in(cost: Floats, order: Sequence[int] | None, source: Source) -> Floats:
+def _filled_in(
+    cost: Floats, order: Sequence[int] | None, source: Source, measure: Measure = COST
+) -> Floats:
     "`order` is that of a grid's columns; a list has none."
     empty, half = np.isnan(cost), np.tri(len(cost), k=-1, dtype=bool)
     if order is None:
@@ -75,23 +81,28 @@ def _filled_in(cost: Floats, order: Sequence[int] | None, source: Source) -> Flo
         shown, driven = empty[np.ix_(order, order)], (cost != 0)[np.ix_(order, order)]
         one_way = (shown == half).all() or (shown == half.T).all()
         if not empty.any() and len(cost) > 2 and driven[half].any() != driven[half.T].any():
-            warn(
+            measure.warn(
                 "half of the matrix is 0, and those drives were read as free; "
                 "leave them empty to use each cost in both directions"
             )
             return cost
     if empty.any() and one_way:
-        warn("only half of the matrix is filled in, so each cost was used in both directions")
+        measure.warn(
+            "only half of the matrix is filled in, so each cost was used in both directions"
+        )
         cost = np.where(empty, cost.T, cost)
     elif empty.any():
         start, end = (source.instance.names[i] for i in np.argwhere(empty)[0])
         what = "missing drives" if order is None else "empty cells"
-        warn(f"{empty.sum()} {what} were read as no road, the first from {start!r} to {end!r}")
+        measure.warn(
+            f"{empty.sum()} {what} were read as no road, the first from {start!r} to {end!r}"
+        )
         cost = np.where(empty, np.inf, cost)
-    warn_of_zeros(source.instance, cost)
+    if measure is not CONSUMPTION:  # downhill is free
+        warn_of_zeros(source.instance, cost, measure)
     return cost
 
-# %% ../../nbs/toolbox/formats/matrix.ipynb #dc7e8115
+# %% ../../nbs/toolbox/formats/matrix.ipynb #f458b294
 def _sample(shape: Grid | Drives) -> list[Cell]:
     "Cells to tell the decimal mark by. A fault among them is reported when they are read."
     cells: list[Cell] = []
@@ -100,19 +111,30 @@ def _sample(shape: Grid | Drives) -> list[Cell]:
     return cells
 
 
-def _warn_of_guessed_order(grid: Grid, source: Source, diagonal: set[Cell]) -> None:
+def _warn_of_guessed_order(
+    grid: Grid, source: Source, diagonal: set[Cell], measure: Measure
+) -> None:
     if grid.side is None and len(diagonal) > 1:
-        warn(
+        measure.warn(
             "the matrix's rows have no names, and the cells on its diagonal "
             "differ from place to place; is a row missing?"
         )
     if grid.numbered and any(name.isdigit() for name in source.instance.names):
-        warn("the matrix's labels are not the places' names, so they were read as numbers of rows")
+        measure.warn(
+            "the matrix's labels are not the places' names, so they were read as numbers of rows"
+        )
 
 
-def read_matrix(sheets: Sequence[Sheet], source: Source, decimal: str | None) -> Floats:
-    "The costs between the places of `source`."
-    shape, names = _chosen(sheets, source), source.instance.names
+def read_matrix(
+    sheets: Sequence[Sheet], source: Source, decimal: str | None, measure: Measure = COST
+) -> Matrix:
+    "The costs, or another `measure`, between the places of `source`."
+    shape, names = _chosen(sheets, source, measure), source.instance.names
+    if _says(shape, measure) < 0:
+        label = f"{shape.sheet.name} {shape.label}".strip()
+        measure.warn(f"the matrix is labelled {valid.shown(label)}, but was read as {measure.name}")
+    unit = time_unit(shape.label) or time_unit(shape.sheet.name) if measure is TIME else ""
+    per_hour, clock = PER_HOUR.get(unit, 1), False
     is_grid, diagonal = isinstance(shape, Grid), set()
     decimals = Decimals(_sample(shape), shape.sheet.delimiter, decimal)
     cost = np.full((len(names), len(names)), np.nan)
@@ -121,14 +143,18 @@ def read_matrix(sheets: Sequence[Sheet], source: Source, decimal: str | None) ->
             diagonal.add(cell)
             continue
         try:
-            value = _distance(cell, place, decimals)
+            if measure is TIME and (time := hours("the time", cell)) is not None:
+                value, clock = time * per_hour, True
+            else:
+                value = _number(cell, place, decimals, f"the {measure.key}")
         except InputError as error:
             where = f"{place}, column {names[j]!r}" if is_grid else place
             raise InputError(f"{where}: {error}") from None
         if not is_grid and cost[i, j] != value and not math.isnan(cost[i, j]):
-            raise InputError(f"{place}: a second cost from {names[i]!r} to {names[j]!r}")
+            raise InputError(f"{place}: a second {measure.key} from {names[i]!r} to {names[j]!r}")
         cost[i, j] = value
     np.fill_diagonal(cost, 0)
     if isinstance(shape, Grid):
-        _warn_of_guessed_order(shape, source, diagonal)
-    return _filled_in(cost, shape.order if isinstance(shape, Grid) else None, source)
+        _warn_of_guessed_order(shape, source, diagonal, measure)
+    cost = _filled_in(cost, shape.order if isinstance(shape, Grid) else None, source, measure)
+    return Matrix(cost / per_hour, "clock") if clock else Matrix(cost, unit)

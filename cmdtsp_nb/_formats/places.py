@@ -5,10 +5,10 @@
 # %% auto #0
 __all__ = ['DEPOT', 'CITY', 'STATION', 'Place', 'Options', 'read_places', 'with_depots', 'source_of']
 
-# %% ../../nbs/toolbox/formats/places.ipynb #7c3880af
+# %% ../../nbs/toolbox/formats/places.ipynb #c620122d
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -16,9 +16,13 @@ import numpy as np
 
 from .._base import validation as valid
 from .._base.metrics import METRICS, distances, on_the_globe
-from .._base.text import warn
+from .._base.text import listing, warn
+from .day_cells import DayCells, Entry
+from .day_headings import Heading, day_headings
+from .day_table import with_columns
 from .decimals import Decimals
 from .header import Header, bare
+from .rules import NO_RULES, Rules, say_ignored
 from .sheets import Cell, as_text
 from .source import Names, Source
 from ..errors import InputError
@@ -89,13 +93,14 @@ def _metric(
         return metric or "euclidean", ()
     return metric or found[0], _AXES[found[0]]
 
-# %% ../../nbs/toolbox/formats/places.ipynb #adf5d2ba
+# %% ../../nbs/toolbox/formats/places.ipynb #21c70372
 class Place(NamedTuple):
     kind: int
     name: str | None
     id: str
     point: list[float]
     capacity: float
+    day: Mapping[str, Entry]  # by key if the rules were read, and else by heading
 
 
 def _kind(record: dict[str, Cell]) -> int:
@@ -146,7 +151,7 @@ def _warn_of_unread(header: Header, columns: dict[str, int], energy: float | Non
         elif sounds_like_it or for_stations_alone:
             warn(f"{ignored}; to use it, rename it 'capacity'")
 
-# %% ../../nbs/toolbox/formats/places.ipynb #0dae29e6
+# %% ../../nbs/toolbox/formats/places.ipynb #8ce90eed
 class Options(NamedTuple):
     "What the caller of `load` said."
 
@@ -154,6 +159,26 @@ class Options(NamedTuple):
     decimal: str | None = None
     energy: float | None = None
     has_matrix: bool = False  # so that the places need no coordinates
+    rules: Rules = NO_RULES
+
+
+def _day_reader(
+    header: Header,
+    headings: list[Heading],
+    records: list[tuple[str, dict[str, Cell]]],
+    numbers: list[Cell],
+    options: Options,
+) -> Callable[[dict[str, Cell], str], Mapping[str, Entry]]:
+    "What reads a record's working day. The table's other `numbers` show its decimal mark."
+    if not options.rules.wanted:
+        return lambda record, place: {
+            h.text: Entry(place, h, record[str(h.column)]) for h in headings if h.key
+        }
+    rows = [[record[str(h.column)] for h in headings] for _, record in records]
+    amounts = [k for k, h in enumerate(headings) if h.key not in ("", "opens", "closes")]
+    sample = [*numbers, *(row[k] for row in rows for k in amounts)]
+    cells = DayCells(headings, rows, Decimals(sample, header.sheet.delimiter, options.decimal))
+    return lambda record, place: cells.read([record[str(h.column)] for h in headings], place)
 
 
 def read_places(header: Header, usual: int | None, options: Options) -> tuple[list[Place], str]:
@@ -161,12 +186,16 @@ def read_places(header: Header, usual: int | None, options: Options) -> tuple[li
     with valid.located(header.place):
         columns = header.columns(typed=usual is None)
         metric, axes = _metric(columns, options.metric, needed=not options.has_matrix)
-    records, places, stray = _records(header, columns), [], []
+    headings = day_headings(header.cells, columns.values())
+    records = _records(header, columns | {str(h.column): h.column for h in headings})
+    headings = [h for h in headings if h.counts(record[str(h.column)] for _, record in records)]
+    places, stray = [], []
     if options.has_matrix and all(record[axis] == "" for _, record in records for axis in axes):
         axes = ()
     types = {bare(record.get("type", "")) for _, record in records}
     typed = usual is None or any(len(word) > 1 for word in types & _KINDS.keys())
-    sample = (record.get(field, "") for _, record in records for field in [*axes, "capacity"])
+    sample = [record.get(field, "") for _, record in records for field in [*axes, "capacity"]]
+    read_day = _day_reader(header, headings, records, sample, options)
     decimals, globe = (
         Decimals(sample, header.sheet.delimiter, options.decimal),
         metric == "haversine",
@@ -179,15 +208,18 @@ def read_places(header: Header, usual: int | None, options: Options) -> tuple[li
                 on_the_globe(*point)
             cell = record.get("capacity", "")
             capacity = _capacity(cell, place, decimals) if kind == STATION else math.inf
+            day = read_day(record, place)
         if kind != STATION and re.search("[1-9]", str(cell)):
             stray.append(f"{place}: the capacity {valid.shown(cell)}")
         name, id_ = (as_text(record.get(field, "")) for field in ("name", "id"))
         if not typed and bare(name) in ("total", "totals", "sum"):
             warn(f"{place}: {name!r} was read as a place; delete the row if it is none")
-        places.append(Place(kind, name or None, id_, point, capacity))
-    _warn_of_unread(header, columns, options.energy)
+        places.append(Place(kind, name or None, id_, point, capacity, day))
+    _warn_of_unread(
+        header, columns | {str(h.column): h.column for h in headings if h.key}, options.energy
+    )
     if stray:
-        warn(f"{stray[0]} was ignored, since only stations have one")
+        warn(f"{stray[0]} was ignored, since only stations have one; a van's is its 'payload'")
     return places, metric
 
 
@@ -206,14 +238,14 @@ def with_depots(places: list[Place], depots: Any) -> list[Place]:
     return places
 
 
-def source_of(places: Sequence[Place], metric: str) -> Source:
+def source_of(places: Sequence[Place], metric: str, rules: Rules = NO_RULES) -> Source:
     "The instance with these places, and unlimited energy."
     kinds = [place.kind for place in places]
     m, n = kinds.count(DEPOT), kinds.count(CITY)
     if not m:
         raise InputError("there is no depot: no row has the type 'depot'")
     rows = np.argsort(kinds, kind="stable")[: valid.node_count(len(places))]
-    _, names, ids, points, capacity = zip(*(places[row] for row in rows), strict=True)
+    _, names, ids, points, capacity, day = zip(*(places[row] for row in rows), strict=True)
     located = all(points)
     cost = distances(np.array(points), metric) if located else np.zeros((len(rows), len(rows)))
     instance = Instance.from_matrix(
@@ -226,4 +258,9 @@ def source_of(places: Sequence[Place], metric: str) -> Source:
         points=points if located else None,
         metric=metric,
     )
-    return Source(instance, False, rows.argsort().tolist(), ids if all(ids) else ())
+    source = Source(instance, False, rows.argsort().tolist(), ids if all(ids) else ())
+    if rules.wanted:
+        return with_columns(source, day, rules)
+    if headings := dict.fromkeys(heading for row in day for heading in row):
+        say_ignored(f"the fleets, loads or times under {listing(map(repr, headings), 20)}")
+    return source

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_answer']
 
-# %% ../../nbs/toolbox/formats/services.ipynb #c7978f1b
+# %% ../../nbs/toolbox/formats/services.ipynb #201dbcf7
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ import numpy as np
 from .._base import validation as valid
 from .._base.metrics import haversine
 from .._base.text import warn
-from .._base.validation import Floats
+from .measures import CONSUMPTION, COST, TIME, Matrix, Measure
 from .source import Source
 from ..errors import InputError
 
@@ -88,7 +88,7 @@ def _answer(document: Any, size: int) -> _Answer:
     unit = document.get("metadata", {}).get("query", {}).get("units", "m")
     return _Answer(document.get("distances"), document.get("durations"), unit)
 
-# %% ../../nbs/toolbox/formats/services.ipynb #d9146543
+# %% ../../nbs/toolbox/formats/services.ipynb #16fe3b2a
 def _warn_of_order(document: Any, source: Source) -> None:
     instance, spots = source.instance, []
     if instance.points is None or instance.metric != "haversine":
@@ -107,9 +107,9 @@ def _warn_of_order(document: Any, source: Source) -> None:
             return
 
 
-def read_answer(document: Any, source: Source) -> Floats:
+def read_answer(document: Any, source: Source, measure: Measure = COST) -> Matrix:
     "The matrix in parsed JSON, in the order of the places' rows."
-    size, rows = len(source.rows), document
+    size, rows, unit_of_time = len(source.rows), document, ""
     first = document[0] if isinstance(document, list) and document else None
     if isinstance(document, dict) or isinstance(first, dict):
         try:
@@ -123,7 +123,11 @@ def read_answer(document: Any, source: Source) -> Floats:
                 "it is JSON, but no matrix of OSRM, openrouteservice, Valhalla or Google"
             )
         rows = seconds if distances is None else distances
-        if distances is None:
+        if measure is CONSUMPTION or (measure is TIME and seconds is None):
+            raise InputError(f"the service's answer holds no {measure.name}")
+        if measure is TIME:
+            rows, unit_of_time = seconds, "seconds"
+        elif distances is None:
             warn("the matrix has only durations, so costs and energy are in seconds")
         else:
             unit = _UNITS.get(str(unit), valid.shown(unit))
@@ -131,4 +135,4 @@ def read_answer(document: Any, source: Source) -> Floats:
         _warn_of_order(document, source)
     if (count := len(valid.listed("the matrix", rows))) != size:
         raise InputError(f"the matrix has {count} rows, and there are {size} places")
-    return valid.cost_matrix(rows)
+    return Matrix(valid.cost_matrix(rows, measure.key), unit_of_time)

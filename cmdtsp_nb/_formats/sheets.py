@@ -6,8 +6,9 @@
 __all__ = ['Cell', 'Rows', 'MAX_ROWS', 'MAX_COLUMNS', 'MAX_UNPACKED', 'Sheet', 'rows_sheet', 'as_text', 'text_sheets',
            'workbook_sheets', 'is_frame', 'frame_sheets']
 
-# %% ../../nbs/toolbox/formats/sheets.ipynb #c3bc2c30
+# %% ../../nbs/toolbox/formats/sheets.ipynb #353b0d45
 import csv
+import datetime
 import io
 import re
 import warnings
@@ -94,10 +95,12 @@ def text_sheets(text: str, delimiters: str = ",;\t|") -> list[Sheet]:
 
     return [Sheet(partial(rows, delimiter), delimiter) for delimiter in delimiters]
 
-# %% ../../nbs/toolbox/formats/sheets.ipynb #2e5e72bf
+# %% ../../nbs/toolbox/formats/sheets.ipynb #b6c94b40
 def _shown_value(cell: Any, formula: Any) -> object:
     if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
         return str(cell.value).zfill(len(cell.number_format))  # 007
+    if isinstance(cell.value, datetime.datetime) and cell.value < datetime.datetime(1900, 1, 3):
+        return cell.value - datetime.datetime(1899, 12, 31)  # a time from 24:00 on
     return formula if cell.value is None and cell.data_type == "n" else cell.value
 
 

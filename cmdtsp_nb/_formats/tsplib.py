@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Map', 'read_map', 'weight_type', 'read_tsplib']
 
-# %% ../../nbs/toolbox/formats/tsplib.ipynb #9e82a03b
+# %% ../../nbs/toolbox/formats/tsplib.ipynb #15a9414c
 from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
@@ -17,7 +17,9 @@ from .._base.metrics import EARTH_RADIUS, euclidean, haversine
 from .._base.text import listing, warn
 from .._base.validation import Floats
 from .keyed import Keyed, numbers, read_ids, read_points
+from .rules import NO_RULES, Rules, say_ignored
 from .source import Source
+from .vrplib import refuse_lacking, with_rules
 from ..errors import InputError
 from ..instance import Instance
 
@@ -161,12 +163,14 @@ def weight_type(file: Keyed, key: str = "EDGE_WEIGHT_TYPE") -> str:
     with valid.located(file.at(key)):
         return valid.one_of("metric", file.word(key), ["EXPLICIT", *_METRICS], hint=False)
 
-# %% ../../nbs/toolbox/formats/tsplib.ipynb #00c103fd
+# %% ../../nbs/toolbox/formats/tsplib.ipynb #c864984c
 _TYPES = ["TSP", "ATSP", "CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW", "MTSP"]
 
 
-def read_tsplib(file: Keyed) -> Source:
+def read_tsplib(file: Keyed, rules: Rules = NO_RULES) -> Source:
     "The instance in a .tsp, .atsp or .vrp file."
+    if rules.wanted:
+        refuse_lacking(file)
     if (kind := file.word("TYPE", "TSP")) not in _TYPES:
         known = listing(_TYPES, most=len(_TYPES))
         raise InputError(f"{file.at('TYPE')} is {valid.shown(kind)}; only {known} are read")
@@ -175,6 +179,9 @@ def read_tsplib(file: Keyed) -> Source:
             raise InputError(f"{rule} is not supported, and ignoring it would change the problem")
     found = read_map(file, file.count("DIMENSION"), weight_type(file))
     depots = read_ids(file, "DEPOT_SECTION", found.ids) if "DEPOT_SECTION" in file.sections else []
+    source = found.source(depots or found.ids[:1], [], None, file.keys.get("NAME", (0, ""))[1])
+    if rules.wanted:
+        return source._replace(instance=with_rules(source.instance, file, rules))
     if unread := file.besides([*found.read, "DEPOT_SECTION"]):
-        warn(f"ignored: {listing(unread, 20)}. The file as a whole describes another problem")
-    return found.source(depots or found.ids[:1], [], None, file.keys.get("NAME", (0, ""))[1])
+        say_ignored(listing(unread, 20), "The file as a whole describes another problem. ")
+    return source
