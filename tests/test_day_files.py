@@ -119,7 +119,7 @@ def test_a_time_cell_past_midnight(load):
 def test_a_column_of_durations_as_a_keyword(load):
     lengths = pd.to_timedelta(pd.Series([15, 30]), unit="min")
     for given in (lengths, lengths.to_numpy()):
-        assert load(PAIR, service=given).service.tolist() == [0.25, 0.5]
+        assert load(PAIR, service=given, speed=5).service.tolist() == [0.25, 0.5]
 
 
 def test_geojson_and_a_second_table_of_stations(load, tmp_path):
@@ -149,7 +149,7 @@ def test_keywords_override_the_table(load):
         (";120;", ";-120;", "line 4: column 'Load .kg.': demand must be .* not -120"),
         (";0;2;", ";0;2,5;", "line 3: column 'Vans': salesmen must be a whole .* not 2.5"),
         (";0;2;", ";0;9000;", "line 3: column 'Vans': salesmen is 9000; the limit is 5,000"),
-        ("08:00", "soon", "line 4: column 'Opens': opens must be a number, not 'soon'"),
+        ("08:00", "soon", "line 4: column 'Opens': opens, .* a number, not 'soon'"),
         ("Load (kg)", "Pickup", "the column 'Pickup': that rule is not supported"),
     ],
 )
@@ -163,6 +163,9 @@ def test_bad_cells(load, old, new, message):
     [
         ("Service (min)", "Service", "line 3: '15' under 'Service': read as hours"),
         ("Service (min)", "Servce", "'Servce' was ignored .did you mean 'service'"),
+        ("Closes", "Schließt", "'Schließt' was ignored"),
+        (";0;2;", ";0;two;", "'Vans' was ignored; a rule needs numbers"),
+        (";120;10;", ";120;10:00;", "'10:00' under 'Service .min.' was read as 10 hours"),
         ("7:30", "0,3125", "'0,3125' under 'Opens': read as hours"),
         ("20;10;;", "20;10;3;", "line 4: '3' under 'Vans' was ignored, since .* depots only"),
     ],

@@ -47,7 +47,7 @@ def _days(cells: Iterable[Cell]) -> dict[str, int]:
     warn(f"the times are on several dates, so hours count from the start of {dates[0]}")
     return {date: day - days[dates[0]] for date, day in days.items()}
 
-# %% ../../nbs/toolbox/formats/day_cells.ipynb #928583ec
+# %% ../../nbs/toolbox/formats/day_cells.ipynb #3cfde054
 class Entry(NamedTuple):
     "One value, and where it stood."
 
@@ -92,9 +92,9 @@ class DayCells:
                 raise lacking(f"the column {heading.text!r}")
             timed = heading.key in (*TIMES, "pace", "window", "speed")
             if not heading.key:
-                hint = (
-                    valid.suggestion(heading.text, NUMBERS) or "; is it a rule under another name?"
-                )
+                meant = valid.nearest(heading.text, NUMBERS, cutoff=0.8)
+                hint = "; a rule needs numbers, and a heading such as 'demand' or 'closes'"
+                hint = f" (did you mean {meant!r}?)" if meant else hint
                 warn(f"the column {heading.text!r} was ignored{hint}")
             elif timed and heading.unit not in ("", *PER_HOUR):
                 warn(
@@ -113,7 +113,8 @@ class DayCells:
         if key in (*TIMES, "pace") and (time := hours(key, text)) is not None:
             time += 24 * days
             return (time or 24 if key == "closes" else time), True  # it closes at midnight
-        number = self.decimals.read(key, cell, place)
+        field = f"{key}, if it is no time such as 8:30," if key in TIMES else key
+        number = self.decimals.read(field, cell, place)
         day_number(key, int(number) if number.is_integer() else number)
         if key in (*TIMES, "pace", "speed") and unit in PER_HOUR:
             return number / PER_HOUR[unit], True

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Heading', 'day_headings']
 
-# %% ../../nbs/toolbox/formats/day_headings.ipynb #c1e44c30
+# %% ../../nbs/toolbox/formats/day_headings.ipynb #f88c487b
 import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
@@ -40,20 +40,26 @@ _WORDS = {
     f"|allowed({_VAN}s|clients)",
 }
 _SOUNDS_LIKE_ONE = re.compile("time$|window|opens|closes|demand|payload|shift|duration")
+_CLOCK = re.compile(r"\d\d?:\d\d")
 _SPEEDS = {"kmh": "hours", "kph": "hours"}
 
-# %% ../../nbs/toolbox/formats/day_headings.ipynb #8c26dc73
+# %% ../../nbs/toolbox/formats/day_headings.ipynb #b84cb73a
 class Heading(NamedTuple):
     column: int
     text: str
     key: str  # one of `_WORDS`; none if it only looks like one
     unit: str  # of time as `clock` names it, or else as it was typed
 
-    def counts(self, cells: Iterable[Cell]) -> bool:
-        "Do the `cells` below it bear it out?"
-        own = bare(self.text) in map(bare, NUMBERS)
-        sign = "[1-9]" if self.key == "lacking" else "." if own else r"(?i)\d|^unlimited$"
-        return any(re.search(sign, as_text(cell)) for cell in cells)
+    def over(self, cells: Iterable[Cell], wanted: bool) -> "Heading | None":
+        "What the `cells` below leave of it. If the rules are `wanted`, a doubt is not dropped."
+        text = "".join(map(as_text, cells))
+        if re.search("[1-9]" if self.key == "lacking" else r"(?i)\d|unlimited", text):
+            return self
+        if not (wanted and text) or self.key in ("", "lacking"):
+            return None
+        if bare(self.text) in map(bare, NUMBERS):
+            return self
+        return None if self.key in ("opens", "closes") else self._replace(key="")
 
 
 def _key(word: str) -> str:
@@ -77,13 +83,16 @@ def _key_and_unit(text: str) -> tuple[str, str]:
     return key, UNITS.get(words[0], words[0])
 
 
-def day_headings(cells: Sequence[Cell], taken: Collection[int]) -> list[Heading]:
-    "Those of a header's `cells` that may be of the working day, but for the `taken` columns."
+def day_headings(
+    cells: Sequence[Cell], taken: Collection[int], below: Sequence[Sequence[Cell]] = ()
+) -> list[Heading]:
+    "The `cells` of a header, not yet `taken`, that they or the rows `below` show to be the day's."
+    timed = {k for row in below for k, cell in enumerate(row) if _CLOCK.match(as_text(cell))}
     headings = []
     for k, text in enumerate(as_text(cell)[:100] for cell in cells):
         if k not in taken and text:
             key, unit = _key_and_unit(text)
             near = _SOUNDS_LIKE_ONE.search(bare(text)) or nearest(bare(text), NUMBERS, cutoff=0.8)
-            if key or near or unit == "minutes":
+            if key or near or unit == "minutes" or k in timed:
                 headings.append(Heading(k, text, key, unit))
     return headings

@@ -17,7 +17,7 @@ from .opening import matrix_in
 from .source import Bare, Source
 from ..instance import Instance
 
-# %% ../../nbs/toolbox/formats/day_keywords.ipynb #06b2b69f
+# %% ../../nbs/toolbox/formats/day_keywords.ipynb #378d9107
 def with_keywords(
     source: Source, day: dict[str, Any], encoding: str | None = None, decimal: str | None = None
 ) -> Instance:
@@ -43,6 +43,5 @@ def with_keywords(
         warn_of_bare_times(bare)
         if "opens" not in day:
             warn_of_midnight(instance)
-        if 9 in instance.day_rules:
-            warn_of_slow_drives(instance, has_speed=instance.speed != 1 or "speed" in day)
+        warn_of_slow_drives(instance, has_speed=instance.speed != 1 or "speed" in day)
     return instance

@@ -21,7 +21,7 @@ from ..instance import Instance
 
 Rows: TypeAlias = Sequence[Mapping[str, Entry]]  # in the order of the nodes
 
-# %% ../../nbs/toolbox/formats/day_table.ipynb #76b38524
+# %% ../../nbs/toolbox/formats/day_table.ipynb #7d48129d
 def _holders(key: str, instance: Instance) -> tuple[str, range]:
     "The nodes that can have a `key`. What holds for all vans stands in the depots' rows."
     kind = "stations" if key == "charge_time" else FIELDS[key].kept_for or "depots"
@@ -38,6 +38,11 @@ def _warn_of_misreading(rows: Rows) -> None:
             small and re.fullmatch(r"\d+[.,](15|30|45)", text)
         ):
             warn(f"{entry} was read as the number {entry.value:g}; a clock time needs a colon")
+            break
+    for entry in (row[key] for row in rows for key in ("service", "charge_time") if key in row):
+        doubtful = 1 if entry.heading.unit in ("minutes", "seconds") else 5
+        if entry.value >= doubtful and re.fullmatch(r"\d+:\d\d(:00)?", as_text(entry.cell)):
+            warn(f"{entry} was read as {entry.value:.3g} hours; for minutes, write '10 min'")
             break
     loads = [row[key].heading for row in rows for key in ("demand", "payload") if key in row]
     if len(by_unit := {h.unit.rstrip("s"): h.text for h in loads if h.unit}) > 1:

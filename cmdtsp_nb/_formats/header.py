@@ -58,13 +58,19 @@ def _fields(cells: Sequence[Cell]) -> dict[str, list[int]]:
 def is_coordinate(cell: Cell) -> bool:
     return bool({"x", "y", "latitude", "longitude"} & _fields([cell]).keys())
 
-# %% ../../nbs/toolbox/formats/header.ipynb #597924fc
+# %% ../../nbs/toolbox/formats/header.ipynb #59b7f1c2
 class Header(NamedTuple):
     sheet: Sheet
     position: int  # among the rows of the sheet
     place: str
     cells: list[Cell]
     fields: dict[str, list[int]]
+
+    def first_rows(self) -> list[list[Cell]]:
+        "Some of the rows below it."
+        return [
+            cells for _, cells in islice(self.sheet.rows(), self.position + 1, self.position + 50)
+        ]
 
     def columns(self, typed: bool = True) -> dict[str, int]:
         "Each field's column. If the table is `typed`, one must say what each place is."

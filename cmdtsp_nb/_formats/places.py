@@ -151,7 +151,7 @@ def _warn_of_unread(header: Header, columns: dict[str, int], energy: float | Non
         elif sounds_like_it or for_stations_alone:
             warn(f"{ignored}; to use it, rename it 'capacity'")
 
-# %% ../../nbs/toolbox/formats/places.ipynb #8ce90eed
+# %% ../../nbs/toolbox/formats/places.ipynb #9d8c72d4
 class Options(NamedTuple):
     "What the caller of `load` said."
 
@@ -186,9 +186,12 @@ def read_places(header: Header, usual: int | None, options: Options) -> tuple[li
     with valid.located(header.place):
         columns = header.columns(typed=usual is None)
         metric, axes = _metric(columns, options.metric, needed=not options.has_matrix)
-    headings = day_headings(header.cells, columns.values())
+    headings = day_headings(header.cells, columns.values(), header.first_rows())
     records = _records(header, columns | {str(h.column): h.column for h in headings})
-    headings = [h for h in headings if h.counts(record[str(h.column)] for _, record in records)]
+    borne_out = (
+        h.over((r[str(h.column)] for _, r in records), options.rules.wanted) for h in headings
+    )
+    headings = [heading for heading in borne_out if heading]
     places, stray = [], []
     if options.has_matrix and all(record[axis] == "" for _, record in records for axis in axes):
         axes = ()
