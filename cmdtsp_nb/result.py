@@ -5,28 +5,28 @@
 # %% auto #0
 __all__ = ['Status', 'Result']
 
-# %% ../nbs/toolbox/result.ipynb #a47976ee
+# %% ../nbs/toolbox/result.ipynb #12df0ca4
 import json
 import math
 from dataclasses import dataclass, field
-from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from ._base.endings import PICTURES, ending
 from ._base.files import FileName, write_atomically
-from ._base.text import encodable, html_text, printable
+from ._base.text import cell_text, encodable, html_text, printable
 from ._formats.geojson import geojson_text
 from ._formats.gpx import gpx_bytes
+from ._formats.itinerary import day_cells, itinerary
 from ._formats.result_kinds import ENDINGS, TABLES
-from ._formats.routes import kind, routes
-from .checking import Tours, Violation, battery, total_cost, walk_cost
+from ._formats.routes import routes, salesman_names
+from .checking import Tours, Violation, Walk, depots_of, total_cost, walk_cost
 from .instance import Instance
 from .tables import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../nbs/toolbox/result.ipynb #7d986d9e
+# %% ../nbs/toolbox/result.ipynb #b0a8ae90
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
@@ -38,7 +38,7 @@ class Result:
     status: Status
     cost: float | None = None
     bound: float | None = None  #: proven: no tours cost less
-    tours: Tours | None = None  #: one walk for each depot; an idle salesman's is [a, a]
+    tours: Tours | None = None  #: the walks, by depot; [a, a] where nobody goes out
     method: str = ""
     solver: str = ""
     seconds: float = 0.0
@@ -85,16 +85,11 @@ class Result:
         )
 
     def itinerary(self) -> Table:
-        "A row for each stop of each salesman who goes out: his distance so far, and his battery."
-        instance, rows = self.instance, list[list[object]]()
-        for walk in (walk for walk in self.tours or [] if len(walk) > 2):
-            driven = accumulate((float(instance.cost[arc]) for arc in pairwise(walk)), initial=0.0)
-            for node, distance, level in zip(walk, driven, battery(instance, walk), strict=True):
-                shown = level if self.violations else max(level, 0.0)  # a hair below 0 is empty
-                left = None if instance.energy == math.inf else shown
-                who, where = instance.names[walk[0]], instance.names[node]
-                rows.append([who, where, kind(instance, node), distance, left])
-        return Table(["salesman", "stop", "type", "distance", "battery"], rows)
+        """A row for each stop of each salesman who goes out: his distance so far, and his battery.
+
+        With times, also his arrival, waiting, charging and departure; with demands, his load.
+        """
+        return itinerary(self.instance, self.tours or [], valid=not self.violations)
 
     def save(self, path: FileName) -> None:
         """Write what the name's ending says. An unknown one gets JSON, with a warning.
@@ -136,25 +131,40 @@ class Result:
         how = " on ".join(filter(None, [self.method, self.solver]))
         return ", ".join(facts) + (f" ({how}, {self.seconds:.2f} s)" if how else "")
 
-    def _walks(self) -> list[tuple[str, float, str]]:
-        names = self.instance.names
-        return [
-            (
-                names[a],
-                walk_cost(self.instance, walk),
-                "stays at home" if walk == [a, a] else " → ".join(names[i] for i in walk),
-            )
-            for a, walk in enumerate(self.tours or [])
-        ]
+    def _figures(self, walk: Walk) -> dict[str, object]:
+        "What a working day adds to a walk's cost, when he is home, and what he sets out with."
+        first, *_, last = day_cells(self.instance, walk)
+        figures = {
+            "fixed cost": self.instance.fixed_cost or None,
+            "home at": last.get("arrival"),
+            "carries": first.get("load"),
+        }
+        return {key: value for key, value in figures.items() if value is not None}
+
+    def _walks(self) -> Table:
+        instance, tours = self.instance, self.tours or []
+        names = salesman_names(instance, tours) if instance.day_rules else instance.names
+        columns = list(self._figures([0, 0]))
+        rows = []
+        for name, a, walk in zip(names, depots_of(instance, tours), tours, strict=False):
+            idle = walk == [a, a]
+            figures = self._figures(walk) if len(walk) > 2 else dict.fromkeys(columns)
+            stops = "stays at home" if idle else " → ".join(instance.names[i] for i in walk)
+            rows.append([name, walk_cost(instance, walk), *figures.values(), stops])
+        return Table(["salesman", "cost", *columns, "walk"], rows)
 
     def _remarks(self) -> list[str]:
         return [*filter(None, [self.message]), *self.violations]
 
     def __repr__(self) -> str:
-        walks = [f"  {name} ({cost:.6g}): {walk}" for name, cost, walk in self._walks()]
+        table, walks = self._walks(), []
+        for name, cost, *figures, stops in table.rows:
+            named = zip(table.header[2:-1], figures, strict=True)
+            more = "".join(f", {key} {cell_text(cell)}" for key, cell in named if cell is not None)
+            walks.append(f"  {name} ({cost:.6g}{more}): {stops}")
         return encodable("\n".join(map(printable, [self._summary(), *walks, *self._remarks()])))
 
     def _repr_html_(self) -> str:
-        walks = Table(["salesman", "cost", "walk"], self._walks())._repr_html_()
+        walks = self._walks()._repr_html_()
         remarks = "".join(f"<p>{html_text(remark)}</p>" for remark in self._remarks())
         return f"<p><b>{html_text(self._summary())}</b></p>{walks if self.tours else ''}{remarks}"

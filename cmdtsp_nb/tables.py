@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Table', 'matrix_table']
 
-# %% ../nbs/toolbox/tables.ipynb #f989b618
+# %% ../nbs/toolbox/tables.ipynb #eee79c64
 import csv
 import io
 import math
@@ -14,18 +14,19 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._base.clock import ClockTime
 from ._base.endings import ending
 from ._base.files import FileName, optional, write_atomically
 from ._base.text import cell_text, encodable, html_text, printable
 
-# %% ../nbs/toolbox/tables.ipynb #2cdedcfc
+# %% ../nbs/toolbox/tables.ipynb #c883c4e2
 def _csv_bytes(rows: Sequence[Sequence[object]], delimiter: str = ",") -> bytes:
     "UTF-8 with a byte-order mark, without which Excel assumes a code page."
 
     def defused(value: object) -> object:
-        if not isinstance(value, str):
+        if not isinstance(value, str | ClockTime):
             return value
-        text = printable(value)
+        text = printable(str(value))
         return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
     # All text is quoted, so that a program which splits at semicolons finds no formula either.
@@ -43,6 +44,8 @@ def _xlsx_bytes(rows: Sequence[Sequence[object]]) -> bytes:
             cell = book.active.cell(i, j, printable(str(value)) if text else value)
             if text:
                 cell.data_type = "s"
+            elif isinstance(value, ClockTime):  # a spreadsheet counts in days
+                cell.value, cell.number_format = round(value * 60) / (24 * 60), "[h]:mm"
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()

@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['explore', 'drive']
 
-# %% ../nbs/toolbox/widgets.ipynb #5a73ab2a
+# %% ../nbs/toolbox/widgets.ipynb #1c9e428c
 import os
 from base64 import b64encode
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
@@ -17,13 +18,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ._base.files import optional
-from ._base.text import html_text
+from ._base.text import cell_text, html_text
 from ._base.validation import Floats
+from ._formats.itinerary import day_cells
 from ._pictures.battery import panels
 from ._pictures.canvas import rendered
-from ._pictures.crew import colour
+from ._pictures.crew import Salesman, crew
 from ._pictures.layout import positions
-from .checking import battery
+from .checking import battery, check
 from .errors import InputError
 from .instance import Instance
 from .paper.model import GROUPS, PaperModel
@@ -33,7 +35,7 @@ from .solving import solve
 _View = tuple[bytes, str]  # a picture, and the words above it
 _SECONDS = 20  # for each solve, while the reader waits
 
-# %% ../nbs/toolbox/widgets.ipynb #9dc47d50
+# %% ../nbs/toolbox/widgets.ipynb #f262d32e
 class _Toy:
     "Controls above a picture. `view` takes their values, and its answers are remembered."
 
@@ -42,6 +44,7 @@ class _Toy:
         view: Callable[..., _View],
         first: tuple[Any, ...],
         controls: Callable[[Any], list[Any]],
+        tall: bool = False,
     ) -> None:
         self.view, self.box = cache(view), None
         self.still = self.view(*first)
@@ -53,7 +56,8 @@ class _Toy:
         self.controls = controls(kit)
         self.image, self.words = kit.Image(value=self.still[0]), kit.HTML(self.still[1])
         # A fixed height keeps the page from jumping when the picture changes.
-        self.image.layout = {"height": "360px", "max_width": "900px", "object_fit": "contain"}
+        height = "600px" if tall else "360px"
+        self.image.layout = {"height": height, "max_width": "900px", "object_fit": "contain"}
         for control in self.controls:
             control.observe(self._redraw, "value")
         self.box = kit.VBox(
@@ -79,21 +83,37 @@ def _capacities(instance: Instance, largest: float) -> Floats:
         return np.minimum(instance.capacity, largest)
     return np.asarray(instance.capacity + (largest - given))
 
-# %% ../nbs/toolbox/widgets.ipynb #525e478c
+# %% ../nbs/toolbox/widgets.ipynb #f2dff739
+def _without(instance: Instance, rules: set[int]) -> Instance:
+    undoing: dict[int, dict[str, Any]] = {
+        7: {"salesmen": 1, "fixed_cost": 0},
+        8: {"payload": None},
+        9: {"closes": [None] * len(instance.names), "shift": None},
+        10: {"consumption": None},
+    }
+    return instance.replace(**{key: v for rule in rules for key, v in undoing[rule].items()})
+
+# %% ../nbs/toolbox/widgets.ipynb #031fa853
 def _solved(instance: Instance, *values: Any) -> _View:
     *switches, energy, capacity = values
-    changed = instance.replace(energy=energy, capacity=_capacities(instance, capacity))
-    off = [group.__name__ for group, on in zip(GROUPS, switches, strict=True) if not on]
+    groups, rules = switches[: len(GROUPS)], switches[len(GROUPS) :]
+    off = [group.__name__ for group, on in zip(GROUPS, groups, strict=True) if not on]
+    dropped = {rule for rule, on in zip(instance.day_rules, rules, strict=True) if not on}
+    shown = instance.replace(energy=energy, capacity=_capacities(instance, capacity))
+    shown, changed = _without(shown, dropped & {7}), _without(shown, dropped)
     if off:
         result = PaperModel(changed, without=off).solve(time_limit=_SECONDS, progress=False)
     else:
         result = solve(changed, time_limit=_SECONDS, progress=False)
+    if dropped and result.tours:
+        known = check(changed, result.tours)
+        of_the_model = [broken for broken in result.violations if broken not in known]
+        violations = [*of_the_model, *check(shown, result.tours)]
+        result = replace(result, instance=shown, violations=violations)
     remarks = [*filter(None, [result.message]), *result.violations[:3]]
     if result.status == "infeasible" and off:
         remarks = [solve(changed, time_limit=_SECONDS, progress=False).message]
-    picture = rendered(
-        lambda figure: result.plot(panels(figure, changed, result.tours)), crop=False
-    )
+    picture = rendered(lambda figure: result.plot(panels(figure, shown, result.tours)), crop=False)
     return picture, "<br>".join(map(html_text, remarks or ["All the rules hold."]))
 
 
@@ -111,61 +131,81 @@ def _energy_slider(kit: Any, instance: Instance) -> Any:
 
 
 def explore(instance: Instance) -> object:
-    "Switch the paper's constraint groups on and off, and slide the battery and the capacity."
+    "Switch the paper's groups and the day's rules on and off, and slide battery and capacity."
     PaperModel(instance)  # refuses an instance that is too large to play with
     capacity = float(instance.capacity.max(initial=0))
     notches = {f"{n:g}".replace("inf", "unlimited"): n for n in sorted({*range(5), capacity})}
 
+    switches = [*(group.__name__ for group in GROUPS), *instance.day_rules.values()]
+
     def controls(kit: Any) -> list[Any]:
         narrow = {"indent": False, "layout": {"width": "110px"}}
         return [
-            *(kit.Checkbox(True, description=group.__name__, **narrow) for group in GROUPS),
+            *(kit.Checkbox(True, description=name, **narrow) for name in switches),
             _energy_slider(kit, instance),
             kit.SelectionSlider(
                 options=notches, value=capacity, description="capacity", continuous_update=False
             ),
         ]
 
-    first = (*[True] * len(GROUPS), instance.energy, capacity)
-    return _Toy(partial(_solved, instance), first, controls)
+    first = (*[True] * len(switches), instance.energy, capacity)
+    return _Toy(partial(_solved, instance), first, controls, tall=9 in instance.day_rules)
 
-# %% ../nbs/toolbox/widgets.ipynb #c12c2734
+# %% ../nbs/toolbox/widgets.ipynb #9ee7f000
 class _Step(NamedTuple):
-    salesman: int
+    salesman: Salesman
     node: int
     driven: float  # by him and all the salesmen before him, as the battery's picture has it
     level: float
+    day: dict[str, float | None]  # the itinerary's times and load
 
 
 def _steps(result: Result) -> list[_Step]:
     "Every node of every walk that leaves home."
     instance, steps = result.instance, list[_Step]()
-    for a, walk in enumerate(result.tours or []):
-        if len(walk) > 2:
+    for salesman in crew(instance, result.tours or []):
+        if len(walk := salesman.walk) > 2:
             arcs = [float(instance.cost[arc]) for arc in pairwise(walk)]
             driven = accumulate(arcs, initial=steps[-1].driven if steps else 0.0)
-            arrivals = zip(walk, driven, battery(instance, walk), strict=True)
-            steps += [_Step(a, *arrival) for arrival in arrivals]
+            levels, days = battery(instance, walk), day_cells(instance, walk)
+            arrivals = zip(walk, driven, levels, days, strict=True)
+            steps += [_Step(salesman, *arrival) for arrival in arrivals]
     return steps
 
-# %% ../nbs/toolbox/widgets.ipynb #247b3235
+# %% ../nbs/toolbox/widgets.ipynb #d6060732
+def _told(instance: Instance, step: _Step) -> str:
+    name, day = step.salesman.name, step.day
+    who = f"The salesman of {name}" if name in instance.names else f"The salesman {name}"
+    words = f"{who} is at {instance.names[step.node]}"
+    if instance.energy < np.inf:
+        words += f" with {round(step.level, 9):.4g} of {instance.energy:.4g} left"
+    words += ", and charges." if step.node in instance.stations else "."
+    if "arrival" in day:
+        words += f" The time is {cell_text(day['arrival'])}."
+        words += f" He waits for {cell_text(day['waiting'])}." if day["waiting"] else ""
+        words += "" if day["departure"] is None else f" He leaves at {cell_text(day['departure'])}."
+    if "load" in day:
+        words += f" From here he carries {cell_text(day['load'])}."
+    return words
+
+
 def _at_step(result: Result, steps: list[_Step], step: int) -> _View:
-    instance, (a, node, driven, level) = result.instance, steps[step]
+    instance, (salesman, node, driven, level, day) = result.instance, steps[step]
 
     def draw(figure: Figure) -> None:
         ax = result.plot(panels(figure, instance, result.tours))
-        van: Any = {"marker": "o", "ms": 20, "mfc": "none", "mec": colour(a), "mew": 3, "zorder": 7}
-        ax.plot(*positions(instance)[0][node], **van)
-        for profile in figure.axes[1:]:
-            profile.plot(driven, level, **van | {"ms": 12})
+        van: Any = {"marker": "o", "mfc": "none", "mec": salesman.colour, "mew": 3, "zorder": 7}
+        ax.plot(*positions(instance)[0][node], ms=20, **van)
+        parts = {part.get_label(): part for part in figure.axes}
+        if profile := parts.get("battery"):
+            profile.plot(driven, level, ms=12, **van)
             profile.axvspan(driven, profile.get_xlim()[1], color="white", alpha=0.75, zorder=5)
             profile.set_xlim(right=profile.patches[-1].get_bbox().x1)  # type: ignore[attr-defined]
+        if timeline := parts.get("timeline"):
+            row = len({earlier.salesman.name for earlier in steps[: step + 1]}) - 1
+            timeline.plot(np.array(day["arrival"]), row, ms=16, **van)
 
-    words = f"The salesman of {instance.names[a]} is at {instance.names[node]}"
-    if instance.energy < np.inf:
-        words += f" with {round(level, 9):.4g} of {instance.energy:.4g} left"
-    words += ", and charges." if node in instance.stations else "."
-    return rendered(draw, crop=False), html_text(words)
+    return rendered(draw, crop=False), html_text(_told(instance, steps[step]))
 
 
 def drive(result: Result, step: int = 0) -> object:
@@ -177,4 +217,5 @@ def drive(result: Result, step: int = 0) -> object:
         partial(_at_step, result, steps),
         (step,),
         lambda kit: [kit.IntSlider(step, max=len(steps) - 1, description="step")],
+        tall=9 in result.instance.day_rules,
     )

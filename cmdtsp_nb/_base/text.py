@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['printable', 'html_text', 'encodable', 'Sentence', 'cell_text', 'listing', 'warn']
 
-# %% ../../nbs/toolbox/base/text.ipynb #6ffde8f4
+# %% ../../nbs/toolbox/base/text.ipynb #c599a344
 import inspect
 import sys
 import warnings
@@ -14,6 +14,7 @@ from html import escape
 
 import numpy as np
 
+from .clock import ClockTime
 from ..errors import InputWarning
 
 # %% ../../nbs/toolbox/base/text.ipynb #41de0d20
@@ -49,12 +50,12 @@ class Sentence(str):
     def __repr__(self) -> str:
         return encodable(super().__repr__())
 
-# %% ../../nbs/toolbox/base/text.ipynb #3046d06b
+# %% ../../nbs/toolbox/base/text.ipynb #cb24b129
 def cell_text(value: object) -> str:
     "A value as a table shows it."
     if isinstance(value, int | np.integer) and not isinstance(value, bool):
         return f"{value:,}"
-    if isinstance(value, float):
+    if isinstance(value, float) and not isinstance(value, ClockTime):
         return f"{value:.6g}"
     return "" if value is None else str(value)
 

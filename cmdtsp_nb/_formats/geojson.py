@@ -5,13 +5,15 @@
 # %% auto #0
 __all__ = ['geojson_text']
 
-# %% ../../nbs/toolbox/formats/geojson.ipynb #18dd6cc0
+# %% ../../nbs/toolbox/formats/geojson.ipynb #b679fad1
 import json
 import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from .._base.clock import ClockTime
+from .itinerary import day_columns
 from cmdtsp_nb._formats.routes import (
     Route,
     cut_at_the_edge,
@@ -23,10 +25,16 @@ from cmdtsp_nb._formats.routes import (
 from ..checking import walk_cost
 from ..instance import Instance
 
-# %% ../../nbs/toolbox/formats/geojson.ipynb #7da10836
+# %% ../../nbs/toolbox/formats/geojson.ipynb #a48a4912
 def _feature(shape: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
     geometry = {"type": shape, "coordinates": coordinates}
     return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _as_json(stop: dict[str, Any]) -> dict[str, Any]:
+    "Clock times as text, and nothing infinite: a changed model may drive where there is no road."
+    finite = {k: v for k, v in stop.items() if not isinstance(v, float) or math.isfinite(v)}
+    return {key: str(cell) if isinstance(cell, ClockTime) else cell for key, cell in finite.items()}
 
 
 def geojson_text(instance: Instance, routes: Sequence[Route]) -> str:
@@ -36,9 +44,14 @@ def geojson_text(instance: Instance, routes: Sequence[Route]) -> str:
         _feature("Point", point, name=names[i], type=kind(instance, i), visits=visits[i])
         for i, point in enumerate(points.tolist())
     ]
-    for salesman, walk, _ in routes:
+    for salesman, walk, stops in routes:
         parts = cut_at_the_edge(driven_line(instance, points, walk))
         shape = ("LineString", parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
         cost = walk_cost(instance, walk)  # a changed model may drive where there is no road
         features.append(_feature(*shape, salesman=salesman, cost=cost if cost < math.inf else None))
+        if day_columns(instance):
+            features[-1]["properties"]["stops"] = rows = [_as_json(stop) for stop in stops]
+            for node, row in zip(walk, rows, strict=True):
+                if node in instance.cities:
+                    features[node]["properties"] |= {k: v for k, v in row.items() if k != "stop"}
     return json.dumps({"type": "FeatureCollection", "features": features}, allow_nan=False) + "\n"

@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['gpx_bytes']
 
-# %% ../../nbs/toolbox/formats/gpx.ipynb #4d247c16
+# %% ../../nbs/toolbox/formats/gpx.ipynb #7aabb541
 import re
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from .._base.text import printable
+from .._base.text import cell_text, printable
 from .._base.validation import Floats
 from .routes import Route, driven_line, kind, require_geographic
 from ..instance import Instance
@@ -18,7 +18,7 @@ from ..instance import Instance
 _NAMESPACE = "http://www.topografix.com/GPX/1/1"
 _NOT_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
-# %% ../../nbs/toolbox/formats/gpx.ipynb #05fe5c61
+# %% ../../nbs/toolbox/formats/gpx.ipynb #8c449542
 def _add(parent: Element, tag: str, **texts: str) -> Element:
     "A new element, with a child for each of the `texts` that is not empty."
     element = SubElement(parent, tag)
@@ -43,7 +43,7 @@ def gpx_bytes(instance: Instance, routes: Sequence[Route], notes: Sequence[str])
     for salesman, walk, stops in routes:
         route = _add(gpx, "rte", name=salesman)
         for node, stop in zip(walk, stops, strict=True):
-            facts = ", ".join(f"{column}: {text}" for column, text in stop.items())
+            facts = ", ".join(f"{column}: {cell_text(cell)}" for column, cell in stop.items())
             # A satnav shows the comment, and other programs the description.
             _add_point(route, "rtept", points[node], name=names[node], cmt=facts, desc=facts)
     for salesman, walk, _ in routes if instance.streets else []:

@@ -12,18 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.text import cell_text
 from .._base.validation import Floats
 from ..checking import Tours, Walk
 from ..errors import InputError
 from ..instance import Instance
 from ..tables import Table
 
-# %% ../../nbs/toolbox/formats/routes.ipynb #31c69fe3
+# %% ../../nbs/toolbox/formats/routes.ipynb #6a522c73
 class Route(NamedTuple):
     salesman: str
     walk: Walk
-    stops: list[dict[str, str]]  # for each node of the walk, the itinerary's filled cells
+    stops: list[dict[str, object]]  # for each node of the walk, the itinerary's filled cells
 
 
 def salesman_names(instance: Instance, tours: Tours) -> list[str]:
@@ -41,7 +40,7 @@ def routes(instance: Instance, tours: Tours, itinerary: Table) -> list[Route]:
     "A route for each salesman who goes out. `itinerary` has a row for each of their stops."
     walks = [walk for walk in tours if len(walk) > 2]
     rows = (zip(itinerary.header, row, strict=True) for row in itinerary.rows)
-    stops = ({key: cell_text(value) for key, value in row if value is not None} for row in rows)
+    stops = ({key: value for key, value in row if value is not None} for row in rows)
     named = zip(salesman_names(instance, walks), walks, strict=True)
     return [Route(name, walk, list(islice(stops, len(walk)))) for name, walk in named]
 

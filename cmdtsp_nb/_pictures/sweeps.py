@@ -5,15 +5,23 @@
 # %% auto #0
 __all__ = ['plot_sweep']
 
-# %% ../../nbs/toolbox/pictures/sweeps.ipynb #19b79a81
+# %% ../../nbs/toolbox/pictures/sweeps.ipynb #81bcc75b
 import math
 from typing import Any
 
 from matplotlib.axes import Axes
 
+from .._base.clock import ClockTime
 from .canvas import RED, axes
 from .crew import colour
+from .timeline import clock_axis
 from ..tables import Table
+
+_LINES: dict[str, dict[str, Any]] = {
+    **{key: {"drawstyle": "steps-pre"} for key in ("demand", "service", "charge_time", "pace")},
+    "fixed_cost": {},
+    "opens": {"ls": "", "marker": "o", "ms": 3},  # the marker is for the legend
+}
 
 # %% ../../nbs/toolbox/pictures/sweeps.ipynb #7379a102
 def _mark_cost(ax: Axes, at: float, run: dict[str, Any], shade: str, size: int) -> None:
@@ -31,32 +39,41 @@ def _mark_no_tours(ax: Axes, at: float, run: dict[str, Any], shade: str, height:
     along_top = ax.get_xaxis_transform()
     ax.plot(at, height, ls="", marker=marker, c=shade, transform=along_top, label=label)
 
-# %% ../../nbs/toolbox/pictures/sweeps.ipynb #c4c108e3
+# %% ../../nbs/toolbox/pictures/sweeps.ipynb #2a1c2610
+def _text(value: float) -> str:
+    return str(value) if isinstance(value, ClockTime) else f"{value:g}"
+
+
 def plot_sweep(table: Table, ax: Axes | None) -> Axes:
-    "The runs in a sweep's table, with a line for each capacity if that was varied too."
-    ax, field = axes(ax), table.header[0]
+    "The runs in a sweep's table, along the field with most values, and a line for each other."
+    ax, fields = axes(ax), table.header[: table.header.index("status")]
     runs: list[dict[str, Any]] = [dict(zip(table.header, row, strict=True)) for row in table.rows]
+    if fields != ["energy", "capacity"]:  # which always has the battery along the axis
+        fields.sort(key=lambda key: -len({run[key] for run in runs}))
+    field, *others = fields
     finite = sorted({run[field] for run in runs} - {math.inf}) or [0]
     beyond = finite[-1] + ((finite[-1] - finite[0]) / 6 or 1)  # where "unlimited" is drawn
     # Lines often coincide, so each has smaller points than the one under it.
-    lines = sorted({run["capacity"] for run in runs}) if table.header[1] == "capacity" else [None]
+    lines = sorted({tuple(run[key] for key in others) for run in runs})
     for k, line in enumerate(lines):
-        mine = [run for run in runs if line is None or run["capacity"] == line]
+        mine = [run for run in runs if tuple(run[key] for key in others) == line]
         mine.sort(key=lambda run: run[field])
         x = [min(run[field], beyond) for run in mine]
         costs = [math.nan if run["cost"] is None else run["cost"] for run in mine]
-        label = None if line is None else f"capacity {line:g}"
-        # Tours stay valid with more of either, so a cost holds to its right until a better is seen.
-        ax.plot(x, costs, c=colour(k), lw=1, drawstyle="steps-post", label=label)
+        label = ", ".join(f"{key} {_text(mine[0][key])}" for key in others) or None
+        style = _LINES.get(field, {"drawstyle": "steps-post"})
+        ax.plot(x, costs, c=colour(k), lw=1, label=label, **style)
         for at, run in zip(x, mine, strict=True):
             if run["cost"] is None:
-                _mark_no_tours(ax, at, run, RED if line is None else colour(k), 0.97 - 0.05 * k)
+                _mark_no_tours(ax, at, run, colour(k) if others else RED, 0.97 - 0.05 * k)
             else:
                 _mark_cost(ax, at, run, colour(k), size=6 + 3 * (len(lines) - 1 - k))
     if any(run[field] == math.inf for run in runs):
         ticks = finite[:: 1 + len(finite) // 9]
-        ax.set_xticks([*ticks, beyond], [*(f"{tick:g}" for tick in ticks), "unlimited"])
-    elif field == "capacity":
+        ax.set_xticks([*ticks, beyond], [*map(_text, ticks), "unlimited"])
+    elif isinstance(finite[0], ClockTime):
+        clock_axis(ax)
+    elif field in ("capacity", "salesmen"):
         ax.locator_params("x", integer=True)
     ax.set(xlabel=field, ylabel="cost")
     ax.margins(y=0.15)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['map_page']
 
-# %% ../../nbs/toolbox/pictures/web_map.ipynb #c410e462
+# %% ../../nbs/toolbox/pictures/web_map.ipynb #2f1cc5a1
 import json
 import re
 from collections.abc import Mapping, Sequence
@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from .._base.files import optional
+from .._base.text import cell_text
 from .._base.validation import Floats
 from .._formats.routes import Route, cut_at_the_edge, driven_line, kind, wrapped
 from .crew import palette
@@ -25,18 +26,19 @@ from ..instance import Instance
 _Mark = dict[str, Any]  # a marker, as the page's script takes it
 _GREY = "#aaa"
 
-# %% ../../nbs/toolbox/pictures/web_map.ipynb #b5ff72da
+# %% ../../nbs/toolbox/pictures/web_map.ipynb #cbd30de7
 def _inert(text: str) -> str:
     return re.sub(r"[^\w ,.:()-]", lambda sign: f"&#{ord(sign[0])};", text)
 
 
-def _facts(facts: Mapping[str, str]) -> str:
+def _facts(facts: Mapping[str, object]) -> str:
     rows = (
-        f"<tr><th>{_inert(key)}</th><td>{_inert(text)}</td></tr>" for key, text in facts.items()
+        f"<tr><th>{_inert(key)}</th><td>{_inert(cell_text(cell))}</td></tr>"
+        for key, cell in facts.items()
     )
     return f"<table class=facts>{''.join(rows)}</table>"
 
-# %% ../../nbs/toolbox/pictures/web_map.ipynb #14501034
+# %% ../../nbs/toolbox/pictures/web_map.ipynb #3645160d
 class _Ground:
     "Where the instance's places and lines lie on the web map."
 
@@ -56,7 +58,7 @@ class _Ground:
         line = self.placed(driven_line(self.instance, self.points, walk))
         return cut_at_the_edge(line, self.middle) if self.on_earth else [line.tolist()]
 
-    def mark(self, node: int, shade: str, facts: Mapping[str, str], number: int = 0) -> _Mark:
+    def mark(self, node: int, shade: str, facts: Mapping[str, object], number: int = 0) -> _Mark:
         shape = kind(self.instance, node)
         label = number if number and shape != "depot" else ""
         return {
