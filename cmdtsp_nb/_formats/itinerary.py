@@ -19,7 +19,7 @@ from ..workday import timetable
 
 _TIMES = ["arrival", "waiting", "charging", "departure"]
 
-# %% ../../nbs/toolbox/formats/itinerary.ipynb #8441d29d
+# %% ../../nbs/toolbox/formats/itinerary.ipynb #7617cf69
 def day_columns(instance: Instance) -> list[str]:
     "The columns beyond those of the paper's problem."
     timed = (
@@ -35,7 +35,7 @@ def day_cells(instance: Instance, walk: Walk) -> list[dict[str, float | None]]:
     "For each stop of a walk, its cell in each of the `day_columns`."
     columns, visits = day_columns(instance), timetable(instance, walk)
     as_time = ClockTime if instance.clock else float
-    stops: list[dict[str, float | None]] = [
+    stops: list[dict[str, Any]] = [
         {key: as_time(getattr(visit, key)) for key in _TIMES}
         | {"load": visits[-1].served - visit.served}
         for visit in visits

@@ -53,7 +53,7 @@ def clock_axis(ax: Axes) -> None:
         ax.xaxis.set_major_locator(MultipleLocator(step))
     ax.xaxis.set_major_formatter(lambda x, _: time_text(x, clock=True) if x >= 0 else "")
 
-# %% ../../nbs/toolbox/pictures/timeline.ipynb #4bf42d54
+# %% ../../nbs/toolbox/pictures/timeline.ipynb #e75db819
 class _Timeline:
     "A timeline in the making. Row k lies at y = k, from the top down."
 
@@ -86,11 +86,11 @@ class _Timeline:
             if mine := [spell[1:] for spell in spells if spell[0] == kind]:
                 h = share * self.half
                 boxes = [[(a, y - h), (b, y - h), (b, y + h), (a, y + h)] for y, a, b in mine]
-                own = {"fc": [self.out[row].colour for row, _, _ in mine]}
+                own: Any = {"fc": [self.out[row].colour for row, _, _ in mine]}
                 self.ax.add_collection(PolyCollection(boxes, label=kind, **own | style))
-                first = self.out[0].colour
-                thin = Line2D([], [], c=first, lw=2)
-                self.keys[kind] = thin if kind == "driving" else Patch(**{"fc": first} | style)
+                first: Any = {"fc": self.out[0].colour}
+                thin = Line2D([], [], c=self.out[0].colour, lw=2)
+                self.keys[kind] = thin if kind == "driving" else Patch(**first | style)
 
     def stops(self, row: int) -> None:
         "A mark for each stop, which may take no time at all, and as many names as fit."
