@@ -81,12 +81,12 @@ def _whirlwind() -> Instance:
     against = (east[:, None] * north - north[:, None] * east) / 200
     return calm.replace(cost=(calm.cost + against).round(1))
 
-# %% ../nbs/toolbox/gallery.ipynb #3e375c64
+# %% ../nbs/toolbox/gallery.ipynb #5bd215c9
 def _day() -> Instance:
     "A working day, in kilometres and hours, on which each of rules 7 to 10 changes the optimum."
     flat = Instance.from_points(
         depots=[(45, 40), (110, 25)],
-        cities=[(10, 60), (10, 15), (55, 60), (75, 45), (65, 0)],
+        cities=[(15, 65), (10, 15), (55, 60), (75, 45), (65, 0)],
         stations=[(60, 30), (45, 0)],
         energy=100,
         capacity=2,

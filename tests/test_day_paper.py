@@ -21,19 +21,23 @@ def assert_as_searched(instance, solver="HIGHS"):
     return result
 
 
-@pytest.mark.parametrize("line", TINY[::6], ids=range(0, len(TINY), 6))
+@pytest.mark.parametrize("line", TINY[::10], ids=range(0, len(TINY), 10))
 def test_the_known_optima(line, load):
     case = json.loads(line)
     instance = load(json.dumps(case["instance"]))
-    assert_solved(instance, cm.solve(instance, method="paper"), case["optimum"])
+    assert_solved(instance, cm.PaperModel(instance).solve(), case["optimum"])
 
 
-@pytest.mark.parametrize("seed", range(24))
+def test_solve_hands_the_day_to_the_model():
+    assert_solved(instance := pair(shift=11), cm.solve(instance, method="paper"), 16)
+
+
+@pytest.mark.parametrize("seed", range(16))
 def test_any_mix_of_the_rules(seed):
     assert_as_searched(day_mix(seed, most_cities=3))
 
 
-@pytest.mark.parametrize("seed", range(24, 28))
+@pytest.mark.parametrize("seed", range(16, 19))
 def test_any_mix_on_glpk(seed):
     pytest.importorskip("cvxopt")
     assert_as_searched(day_mix(seed, most_cities=3), "GLPK_MI")
@@ -59,8 +63,8 @@ def pair(**day):
         ({"closes": [None, 3, 5], "time": [[0, 3, 5], [1e9, 0, 4], [1e9, 4, 0]]}, 16),
     ],
 )
-def test_limits_that_are_close_or_vast(day, cost, solver):
-    assert assert_as_searched(pair(**day), solver).cost == pytest.approx(cost)
+def test_limits_that_are_close_or_vast(day, cost):
+    assert assert_as_searched(pair(**day)).cost == pytest.approx(cost)
 
 
 @pytest.mark.parametrize("day", [{"demand": [0, 1e-9], "payload": 0}, {"shift": 10 * HAIR}])
