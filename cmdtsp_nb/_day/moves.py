@@ -29,7 +29,7 @@ from cmdtsp_nb._day.routes import (
 from .terms import Records, records
 from .._search.compiling import compilable, subroutine
 
-# %% ../../nbs/toolbox/day/moves.ipynb #e94bcd72
+# %% ../../nbs/toolbox/day/moves.ipynb #a12fbb32
 class Desk(NamedTuple):
     "What a move works with."
 
@@ -37,7 +37,6 @@ class Desk(NamedTuple):
     ranks: Floats  # each row is an order in which to put cities back; row 0 is drawn anew
     loose: Ints
     cuts: Ints  # for each route that was ruined, a slot beside the cut
-    near: Ints  # for each route: is it worth screening for the city in hand?
     places: Records  # the most promising places for a city, by the slot `before` each
 
 
@@ -48,7 +47,7 @@ def desk_for(atlas: Atlas, labels: Labels) -> Desk:
     if np.ptp(nodes["opens"][terms.n_depots :]):
         ranks += [nodes["closes"] - nodes["opens"]] * 2 + [nodes["opens"], -nodes["closes"]]
     places = records(tuning.PLACES, before=np.int64, hope=float, added=float)
-    return Desk(labels, np.array([far, *ranks]), *np.zeros((3, stops), np.int64), places)
+    return Desk(labels, np.array([far, *ranks]), *np.zeros((2, stops), np.int64), places)
 
 
 @compilable
@@ -131,7 +130,7 @@ def ruin(atlas: Atlas, desk: Desk, plan: Plan) -> bool:
             return False
     return True
 
-# %% ../../nbs/toolbox/day/moves.ipynb #f3b11854
+# %% ../../nbs/toolbox/day/moves.ipynb #4d0d9ac3
 @compilable
 def _rank(places: Records, count: int, before: int, hope: float, added: float) -> int:
     k = min(count, len(places) - 1)
@@ -147,14 +146,9 @@ def _screen(atlas: Atlas, desk: Desk, plan: Plan, city: int, limit: float) -> in
     "Rank the places for `city` that may add less than `limit`. Returns their count."
     terms, slots, cost, time = atlas.terms, plan.slots, atlas.least_cost, atlas.least_time
     node, places, count = terms.nodes[city], desk.places, 0
-    many = plan.whole[0].out >= tuning.MANY_ROUTES
-    all_routes = not many or limit == np.inf or np.random.random() < tuning.FAR_CHANCE
-    desk.near[: plan.whole[0].top] = all_routes
-    for other in atlas.near[city, : 0 if all_routes else tuning.NEAR_CITIES]:
-        desk.near[slots[other].route] = True  # one that waits marks the last entry, which is spare
     for r in range(plan.whole[0].top):
         route = plan.routes[r]
-        if not (desk.near[r] and route.cities) or route.load + node.demand > terms.payload:
+        if not route.cities or route.load + node.demand > terms.payload:
             continue
         k, saving = start_of(atlas, r), tuning.DETOUR_SHARE * (route.cost - route.bare)
         while k != start_of(atlas, r) + 1 and slots[k].early <= node.closes:

@@ -5,10 +5,10 @@
 # %% auto #0
 __all__ = ['NEAR_STATIONS', 'HOPS', 'WAY_CANDIDATES', 'MOST_WAYS', 'RIVALS', 'MOST_SHORTENING', 'CACHED_LABELS', 'PLACING_LABELS',
            'LABEL_BITS', 'WAY_BITS', 'FORGET_EVERY', 'NEIGHBOURS', 'MEAN_RUIN', 'LONGEST_STRING', 'WIDE_STRING',
-           'WIDE_CHANCE', 'SPLIT_CHANCE', 'SPLIT_END', 'BLINK', 'NEAR_CITIES', 'MANY_ROUTES', 'FAR_CHANCE', 'PLACES',
-           'DETOUR_SHARE', 'FIRST_HEAT', 'COOLING', 'SAVING_SHARE', 'DEAR_SALESMAN', 'STEPS_PER_PAIR']
+           'WIDE_CHANCE', 'SPLIT_CHANCE', 'SPLIT_END', 'BLINK', 'PLACES', 'DETOUR_SHARE', 'FIRST_HEAT', 'COOLING',
+           'SAVING_SHARE', 'DEAR_SALESMAN', 'STEPS_PER_PAIR']
 
-# %% ../../nbs/toolbox/day/tuning.ipynb #ad0fb95a
+# %% ../../nbs/toolbox/day/tuning.ipynb #d2faa6a8
 # Ways and labels
 NEAR_STATIONS = 8  # a way through several stations begins and ends among the nearest so many
 HOPS = 24  # arcs out of a station that a chain may take
@@ -28,8 +28,6 @@ WIDE_STRING, WIDE_CHANCE = 30, 0.1  # a rare longer string lets long routes trad
 SPLIT_CHANCE = 0.5  # that a string spares a stretch in its middle
 SPLIT_END = 0.05  # the chance that this stretch ends with each city
 BLINK = 0.01  # the chance of overlooking a place, so as not to repeat one greedy mistake
-NEAR_CITIES, MANY_ROUTES = 20, 14  # among so many routes, only those of near cities are screened,
-FAR_CHANCE = 0.1  # but for now and then
 PLACES = 12  # of the places that pass the screen, so many are priced at most
 DETOUR_SHARE = 0.3  # of a walk's detours to stations, which an insertion is hoped to save
 
