@@ -38,7 +38,7 @@ def _walk(a: int, legs: Bools, arcs: Bools) -> Walk:
             break
     return walk if len(walk) > 1 else [a, a]
 
-# %% ../../nbs/toolbox/paper/reading.ipynb #135bec43
+# %% ../../nbs/toolbox/paper/reading.ipynb #a4969d25
 def _strays(instance: Instance, arcs: Bools) -> Iterator[Violation]:
     for a in instance.depots:
         stray = [(i, j) for i, j in np.argwhere(arcs[a].any(axis=(0, 1))).tolist()]
@@ -59,8 +59,8 @@ def read_tours(x: Variables) -> tuple[Tours, list[Violation]]:
     else:
         arcs = x.beta.value > 0.5
     tours = []
-    for a in range(m):
-        tours.append(_walk(a, legs[a], arcs[a]))
-        while x.instance.day_rules and legs[a, a].any():
-            tours.append(_walk(a, legs[a], arcs[a]))
+    for depot in range(m):
+        tours.append(_walk(depot, legs[depot], arcs[depot]))
+        while x.instance.day_rules and legs[depot, depot].any():
+            tours.append(_walk(depot, legs[depot], arcs[depot]))
     return tours, [*_strays(x.instance, arcs), *check(x.instance, tours)]
