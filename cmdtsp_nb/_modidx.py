@@ -465,6 +465,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                 'cmdtsp_nb/_day/picking.py'),
                                         'cmdtsp_nb._day.picking.Picking.tours': ( 'toolbox/day/picking.html#picking.tours',
                                                                                   'cmdtsp_nb/_day/picking.py'),
+                                        'cmdtsp_nb._day.picking._with_fewest_walks': ( 'toolbox/day/picking.html#_with_fewest_walks',
+                                                                                       'cmdtsp_nb/_day/picking.py'),
                                         'cmdtsp_nb._day.picking.fewest_waivers': ( 'toolbox/day/picking.html#fewest_waivers',
                                                                                    'cmdtsp_nb/_day/picking.py'),
                                         'cmdtsp_nb._day.picking.prove_day': ( 'toolbox/day/picking.html#prove_day',

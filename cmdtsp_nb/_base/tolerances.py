@@ -6,7 +6,8 @@
 __all__ = ['PROOF_SLACK', 'HEURISTIC_SLACK', 'TOTAL_RANGE_SLACK', 'LABEL_SLACK', 'STEP_ROUNDING', 'BATTERY_PARTS', 'TINY_DRIVE',
            'HUGE_DRIVE', 'SAME_COST', 'WRONG_BOUND', 'INSIDE_GAP', 'LEAST_GAP', 'ABOVE_ANY', 'ROOM_SLACK',
            'LEAST_BATTERY', 'MULTIPLE', 'LIFT_SHARE', 'LIFT_STEPS', 'NEARLY_A_STEP', 'DUAL_ROUNDING', 'TREE_ROUNDING',
-           'WHOLE', 'DEAREST_COST', 'NEGLIGIBLE', 'FEASIBLE', 'GLPK_OBJECTIVE', 'NO_ANSWER', 'RESOLUTION', 'DOUBT']
+           'WHOLE', 'DEAREST_COST', 'NEGLIGIBLE', 'FEASIBLE', 'GLPK_OBJECTIVE', 'NO_ANSWER', 'RESOLUTION', 'DOUBT',
+           'COUNT_DOUBT']
 
 # %% ../../nbs/toolbox/base/tolerances.ipynb #9cf6ad21
 PROOF_SLACK = 1.01e-9  # a little more than the checker forgives
@@ -41,7 +42,7 @@ DUAL_ROUNDING = 1e-14  # times the size of the terms of an LP's bound
 TREE_ROUNDING = 1e-12  # the same for a spanning tree, which has up to 5,000 terms
 WHOLE = 1e-5  # an LP's number this near a whole one is not split; the checker has the last word
 
-# %% ../../nbs/toolbox/base/tolerances.ipynb #499fbd9c
+# %% ../../nbs/toolbox/base/tolerances.ipynb #ac7e900d
 DEAREST_COST = 4096  # costs are scaled up to about this, far above a solver's 1e-7
 NEGLIGIBLE = 1e-9  # a smaller entry of a scaled row only unsettles the simplex method
 FEASIBLE = (
@@ -52,3 +53,4 @@ NO_ANSWER = 0.01  # a vector that misses a scaled row by more is no answer at al
 # A bound below this share of the dearest cost may be lost in the solver's tolerance,
 RESOLUTION = 0.1
 DOUBT = 1e-5  # so it is lowered by this share of that level
+COUNT_DOUBT = 1e-3  # taken off a solver's bound on a number of walks before it is rounded up

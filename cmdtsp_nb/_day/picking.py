@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['Picking', 'prove_day', 'fewest_waivers']
 
-# %% ../../nbs/toolbox/day/picking.ipynb #ceeca44c
+# %% ../../nbs/toolbox/day/picking.ipynb #2c14df69
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from scipy.sparse import coo_array
 
 from .._backends.driver import solve_milp
 from .._backends.milp import Milp, Report, Settings
+from .._base.tolerances import COUNT_DOUBT
 from .._base.validation import Floats
 from .listing import CutShort, list_walks
 from .._search.causes import overdrawn
@@ -21,7 +23,23 @@ from ..checking import Tours, Walk, total_cost
 from ..instance import Instance
 from ..workday import in_order
 
-# %% ../../nbs/toolbox/day/picking.ipynb #18daefaf
+# %% ../../nbs/toolbox/day/picking.ipynb #e9d1212c
+def _with_fewest_walks(milp: Milp, settings: Settings) -> Milp:
+    ones, bounds = np.ones(len(milp.cost)), [0.0]
+    counting = replace(milp, cost=ones, integer=ones < 0)
+    solve_milp(
+        counting, Settings(deadline=settings.deadline), lambda r: bounds.append(r.bound or 0)
+    )
+    return replace(
+        milp,
+        rows=np.r_[milp.rows, np.full(len(ones), len(milp.rhs))],
+        columns=np.r_[milp.columns, np.arange(len(ones))],
+        values=np.r_[milp.values, -ones],
+        rhs=np.r_[milp.rhs, -math.ceil(max(bounds) - COUNT_DOUBT)],
+        equal=np.r_[milp.equal, False],
+    )
+
+# %% ../../nbs/toolbox/day/picking.ipynb #7008b0c0
 @dataclass
 class Picking:
     "The rounds of one proof."
@@ -95,7 +113,10 @@ class Picking:
                 break
             if set(instance.cities).difference(self.waived, *self.walks):
                 return Report(verdict="infeasible")
-            last = solve_milp(self.program(), self.settings, self.hear)
+            milp = self.program()
+            if instance.fixed_cost and not self.waived:
+                milp = _with_fewest_walks(milp, self.settings)
+            last = solve_milp(milp, self.settings, self.hear)
             if last.verdict != "optimal" or last.x is None:
                 return last
             if not (more := overdrawn(instance, self.tours(last.x)).keys() - self.limited):
