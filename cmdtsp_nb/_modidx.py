@@ -1201,6 +1201,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                   'cmdtsp_nb/_methods/diagnosis.py'),
                                               'cmdtsp_nb._methods.diagnosis.any_tours': ( 'toolbox/methods/diagnosis.html#any_tours',
                                                                                           'cmdtsp_nb/_methods/diagnosis.py'),
+                                              'cmdtsp_nb._methods.diagnosis.as_day': ( 'toolbox/methods/diagnosis.html#as_day',
+                                                                                       'cmdtsp_nb/_methods/diagnosis.py'),
                                               'cmdtsp_nb._methods.diagnosis.what_binds': ( 'toolbox/methods/diagnosis.html#what_binds',
                                                                                            'cmdtsp_nb/_methods/diagnosis.py')},
             'cmdtsp_nb._methods.easing': { 'cmdtsp_nb._methods.easing._annealed': ( 'toolbox/methods/easing.html#_annealed',

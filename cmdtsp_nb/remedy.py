@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Remedy', 'Remedies', 'remedies']
 
-# %% ../nbs/toolbox/remedy.ipynb #0e575b5b
+# %% ../nbs/toolbox/remedy.ipynb #9c71459e
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -27,7 +27,7 @@ from ._exact.proof import prove
 from ._exact.relaxation import Row
 from ._exact.tree import FAMILIES
 from ._methods.auto import FEW, LARGE, Auto
-from ._methods.diagnosis import any_tours
+from ._methods.diagnosis import any_tours, as_day
 from ._search.causes import overdrawn
 from ._search.scoreboard import Scoreboard, settings_from
 from .checking import Tours, check
@@ -109,7 +109,7 @@ def _rounded_up(value: float, clock: bool = False) -> str:
         return time_text(math.ceil(value * 60) / 60, clock)
     return f"{float(Context(6, ROUND_CEILING).create_decimal(repr(value))):.6g}"
 
-# %% ../nbs/toolbox/remedy.ipynb #78bf136b
+# %% ../nbs/toolbox/remedy.ipynb #697d9ac8
 def _longest_stretch(instance: Instance, tours: Tours) -> float:
     longest = 0.0
     for walk in tours:
@@ -142,7 +142,9 @@ def _shortest_shift(instance: Instance, settings: Settings) -> Remedy:
         return instance.replace(closes=None, shift=shift)
 
     need = partial(_longest_day, instance)
-    tours, proven = _least(limited, need, _searching(instance, settings))
+    tours, proven = _least(
+        lambda shift: as_day(limited(shift)), need, _searching(instance, settings)
+    )
     if tours is None:
         return _none_works("shift", proven)
     changed = limited(shift := need(tours))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['by_listing', 'after_compiling', 'fewest_out', 'only_served', 'most_served']
 
-# %% ../../nbs/toolbox/methods/easing.ipynb #a6334dfd
+# %% ../../nbs/toolbox/methods/easing.ipynb #21832886
 from dataclasses import replace
 
 import numpy as np
@@ -18,12 +18,13 @@ from .._day.fleet import fewest_salesmen
 from .._day.picking import fewest_waivers
 from .._heuristic.rounds import Heuristic
 from .auto import FEW, LISTABLE
+from .diagnosis import as_day
 from .._search.scoreboard import Scoreboard
 from ..checking import Tours, check
 from ..instance import Instance
 from ..workday import in_order
 
-# %% ../../nbs/toolbox/methods/easing.ipynb #e2de87f9
+# %% ../../nbs/toolbox/methods/easing.ipynb #589095eb
 def by_listing(instance: Instance, nodes: range, settings: Settings) -> tuple[Tours | None, bool]:
     "`fewest_waivers`, if the day is small enough to try, with some time left over."
     if instance.n_cities > LISTABLE:
@@ -41,9 +42,7 @@ def after_compiling(settings: Settings) -> Settings:
 
 def _annealed(instance: Instance, settings: Settings) -> Tours:
     "The heuristic's tours, which may leave cities out."
-    if not instance.day_rules:  # the same problem, stated as a day
-        instance = instance.replace(consumption=instance.cost)
-    board = Scoreboard(instance, "heuristic", settings, progress=False)
+    board = Scoreboard(as_day(instance), "heuristic", settings, progress=False)
     heuristic = Heuristic(board)
     heuristic.run(board.settings.seconds_left, patience=3)
     return board.tours or heuristic.partial()
