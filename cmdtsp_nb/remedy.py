@@ -77,12 +77,19 @@ def _plan(changed: Instance, tours: Tours, settings: Settings) -> Result:
         raise KeyboardInterrupt
     return result
 
-# %% ../nbs/toolbox/remedy.ipynb #63592d17
+# %% ../nbs/toolbox/remedy.ipynb #add74e34
 def _least(
     limited: Callable[[float | None], Instance], need: Callable[[Tours], float], settings: Settings
 ) -> tuple[Tours | None, bool]:
     "The tours that `need` the lowest limit, and whether that, or that there are none, is proven."
-    board = any_tours(limited(None), settings.within(settings.seconds_left / 3))
+
+    def attempt(limit: float | None) -> Scoreboard:
+        instance = limited(limit)
+        # A small day is nearly always settled, unless its listing is cut short and so wasted.
+        share = 3 / 4 if instance.day_rules and instance.n_cities <= FEW else 1 / 3
+        return any_tours(instance, settings.within(share * settings.seconds_left))
+
+    board = attempt(None)
     if (best := board.tours) is None:
         return None, board.settled
     works, turn = need(best), 0
@@ -91,7 +98,7 @@ def _least(
         turn += 1
         middle, just_below = (max(fails, doubtful) + works) / 2, works * (1 - LEAST_BATTERY)
         limit = min(middle, just_below) if turn % 3 else just_below
-        board = any_tours(limited(limit), settings.within(settings.seconds_left / 3))
+        board = attempt(limit)
         if board.tours and need(board.tours) < works:  # a late hour may forgive the difference
             best, works = board.tours, need(board.tours)
             doubtful = doubtful if doubtful < works else 0
