@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Remedy', 'Remedies', 'remedies']
 
-# %% ../nbs/toolbox/remedy.ipynb #0e575b5b
+# %% ../nbs/toolbox/remedy.ipynb #9c71459e
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -27,7 +27,7 @@ from ._exact.proof import prove
 from ._exact.relaxation import Row
 from ._exact.tree import FAMILIES
 from ._methods.auto import FEW, LARGE, Auto
-from ._methods.diagnosis import any_tours
+from ._methods.diagnosis import any_tours, as_day
 from ._search.causes import overdrawn
 from ._search.scoreboard import Scoreboard, settings_from
 from .checking import Tours, check
@@ -77,12 +77,19 @@ def _plan(changed: Instance, tours: Tours, settings: Settings) -> Result:
         raise KeyboardInterrupt
     return result
 
-# %% ../nbs/toolbox/remedy.ipynb #63592d17
+# %% ../nbs/toolbox/remedy.ipynb #add74e34
 def _least(
     limited: Callable[[float | None], Instance], need: Callable[[Tours], float], settings: Settings
 ) -> tuple[Tours | None, bool]:
     "The tours that `need` the lowest limit, and whether that, or that there are none, is proven."
-    board = any_tours(limited(None), settings.within(settings.seconds_left / 3))
+
+    def attempt(limit: float | None) -> Scoreboard:
+        instance = limited(limit)
+        # A small day is nearly always settled, unless its listing is cut short and so wasted.
+        share = 3 / 4 if instance.day_rules and instance.n_cities <= FEW else 1 / 3
+        return any_tours(instance, settings.within(share * settings.seconds_left))
+
+    board = attempt(None)
     if (best := board.tours) is None:
         return None, board.settled
     works, turn = need(best), 0
@@ -91,7 +98,7 @@ def _least(
         turn += 1
         middle, just_below = (max(fails, doubtful) + works) / 2, works * (1 - LEAST_BATTERY)
         limit = min(middle, just_below) if turn % 3 else just_below
-        board = any_tours(limited(limit), settings.within(settings.seconds_left / 3))
+        board = attempt(limit)
         if board.tours and need(board.tours) < works:  # a late hour may forgive the difference
             best, works = board.tours, need(board.tours)
             doubtful = doubtful if doubtful < works else 0
@@ -109,7 +116,7 @@ def _rounded_up(value: float, clock: bool = False) -> str:
         return time_text(math.ceil(value * 60) / 60, clock)
     return f"{float(Context(6, ROUND_CEILING).create_decimal(repr(value))):.6g}"
 
-# %% ../nbs/toolbox/remedy.ipynb #78bf136b
+# %% ../nbs/toolbox/remedy.ipynb #697d9ac8
 def _longest_stretch(instance: Instance, tours: Tours) -> float:
     longest = 0.0
     for walk in tours:
@@ -142,7 +149,9 @@ def _shortest_shift(instance: Instance, settings: Settings) -> Remedy:
         return instance.replace(closes=None, shift=shift)
 
     need = partial(_longest_day, instance)
-    tours, proven = _least(limited, need, _searching(instance, settings))
+    tours, proven = _least(
+        lambda shift: as_day(limited(shift)), need, _searching(instance, settings)
+    )
     if tours is None:
         return _none_works("shift", proven)
     changed = limited(shift := need(tours))
