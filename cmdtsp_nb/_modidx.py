@@ -388,6 +388,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                       'cmdtsp_nb._day.atlas._hops': ('toolbox/day/atlas.html#_hops', 'cmdtsp_nb/_day/atlas.py'),
                                       'cmdtsp_nb._day.atlas._nearest': ('toolbox/day/atlas.html#_nearest', 'cmdtsp_nb/_day/atlas.py'),
                                       'cmdtsp_nb._day.atlas._shortened': ('toolbox/day/atlas.html#_shortened', 'cmdtsp_nb/_day/atlas.py'),
+                                      'cmdtsp_nb._day.atlas._transposed': ('toolbox/day/atlas.html#_transposed', 'cmdtsp_nb/_day/atlas.py'),
                                       'cmdtsp_nb._day.atlas._with_soft_roads': ( 'toolbox/day/atlas.html#_with_soft_roads',
                                                                                  'cmdtsp_nb/_day/atlas.py'),
                                       'cmdtsp_nb._day.atlas._work_out': ('toolbox/day/atlas.html#_work_out', 'cmdtsp_nb/_day/atlas.py'),

@@ -59,7 +59,7 @@ def timetable(instance: Instance, walk: list[int]) -> list[Visit]:
         visits.append(_drive(instance, visits[-1], j))
     return visits
 
-# %% ../nbs/toolbox/workday.ipynb #57a2aa3e
+# %% ../nbs/toolbox/workday.ipynb #d1ce32b5
 def _late(instance: Instance, visit: Visit) -> bool:
     return bool(visit.arrival > instance.deadline[visit.node] * (1 + SLACK))
 
@@ -90,6 +90,8 @@ def day_faults(
             if _late(instance, visit) and visit.arrival < math.inf:  # no road is rule 1's to report
                 times = visit.arrival, instance.deadline[visit.node]
                 arrival, closes = (time_text(float(time), instance.clock) for time in times)
+                if arrival == closes:  # by less than the clock shows
+                    arrival += " and a moment"
                 text = f"{who} reaches {names[visit.node]} at {arrival}, and it closes at {closes}"
                 yield 9, text, a, [visit.node]
 

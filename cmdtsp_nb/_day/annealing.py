@@ -117,14 +117,15 @@ def _steps(atlas: Atlas, desk: Desk, search: _Search, progress: Floats, seed: in
         cooled = max(0.0, share - saving) / (1 - saving)
         _step(atlas, desk, search, state.arc * tuning.FIRST_HEAT * tuning.COOLING**cooled)
 
-# %% ../../nbs/toolbox/day/annealing.ipynb #1962af2d
+# %% ../../nbs/toolbox/day/annealing.ipynb #9a14ef3e
 class DayRound:
     "One annealing, from nothing or from the best plan of an earlier one."
 
     def __init__(
         self, instance: Instance, seed: int, last: Self | None, resume: Self | None
     ) -> None:
-        self.instance, self.atlas = instance, last.atlas if last else atlas_of(instance)
+        self.instance = instance
+        self.atlas: Atlas = last.atlas if last else atlas_of(instance)
         self.desk: Desk = last.desk if last else desk_for(self.atlas, labels_for(self.atlas))
         self.steps = tuning.STEPS_PER_PAIR * instance.n_cities**2
         now, trial, best = (empty_plan(self.atlas) for _ in range(3))
@@ -132,11 +133,14 @@ class DayRound:
             mine[:] = given
         state = records(1, steps=np.int64, most=np.int64, fewest=np.int64, arc=float)
         state["most"] = state["fewest"] = _ANY
-        self.search = _Search(now, trial, best, np.zeros(instance.stations.start, np.int64), state)
+        self.search: _Search = _Search(
+            now, trial, best, np.zeros(instance.stations.start, np.int64), state
+        )
         _steps(self.atlas, self.desk, self.search, np.ones(1), seed)
         routes = now.routes[(now.routes["cities"] > 0) & (now.routes["cost"] < self.atlas.no_road)]
         length, some_arc = routes["cost"].sum(), np.median(self.atlas.least_cost[0])
         state["arc"] = length / (routes["cities"] + 1).sum() if length else some_arc or 1
+        state["arc"] *= min(1, math.sqrt(tuning.HOT_CITIES / instance.n_cities))
         if instance.fixed_cost * len(routes) > tuning.DEAR_SALESMAN * length:
             state["fewest"] = max(
                 1, math.ceil(instance.demand.sum() / (self.atlas.terms.payload or 1))

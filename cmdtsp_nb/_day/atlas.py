@@ -18,11 +18,13 @@ from .terms import Records, Terms, records, terms_of
 from .._search.compiling import compilable, subroutine
 from ..instance import Instance
 
-# %% ../../nbs/toolbox/day/atlas.ipynb #2a37f554
+# %% ../../nbs/toolbox/day/atlas.ipynb #87f6db3a
 class Atlas(NamedTuple):
     terms: Terms
     least_cost: Floats  # between two stops, directly or through stations, with no battery
     least_time: Floats
+    cost_to: Floats  # the same two, transposed: reading down a column is slow
+    time_to: Floats
     near: Ints  # for each city, the nearest cities, itself first
     near_stations: Ints  # for each stop
     hop: Ints  # hop[s, t] follows s on the cheapest chain to t, counted from the first station
@@ -33,7 +35,7 @@ class Atlas(NamedTuple):
     no_road: float
     limited: bool  # can a station be full?
 
-# %% ../../nbs/toolbox/day/atlas.ipynb #80d62e15
+# %% ../../nbs/toolbox/day/atlas.ipynb #b7e61ebd
 def _frozen(matrix: Floats) -> Floats:
     matrix.flags.writeable = False  # as the instance's are, or numba would compile a second time
     return matrix
@@ -60,6 +62,10 @@ def _shortened(matrix: Floats, roads: Floats, stations: Ints) -> Floats:
         np.minimum(least, least[:, s, None] + least[s], out=least)
     shorter = least < matrix * (1 - SAME_COST)
     return _frozen(np.where(shorter, least, matrix)) if shorter.any() else matrix
+
+
+def _transposed(matrix: Floats) -> Floats:
+    return matrix if np.array_equal(matrix, matrix.T) else _frozen(matrix.T.copy())
 
 
 def _nearest(cost: Floats, rows: range, among: Ints, count: int) -> Ints:
@@ -94,10 +100,13 @@ def atlas_of(instance: Instance) -> Atlas:
     way: dict[str, type] = {"first": np.int64, "last": np.int64, "mask": np.uint64, "cost": float}
     sizes = dict.fromkeys(["time", "there", "on"], np.float64)
     rows = min(stops**2, 2**tuning.WAY_BITS) if len(stations) else 1
+    cost, time = (_shortened(matrix, terms.cost, stations) for matrix in (terms.cost, terms.time))
     return Atlas(
         terms,
-        _shortened(terms.cost, terms.cost, stations),
-        _shortened(terms.time, terms.cost, stations),
+        cost,
+        time,
+        _transposed(cost),
+        _transposed(time),
         _nearest(terms.cost, instance.cities, np.array(instance.cities), tuning.NEIGHBOURS),
         _nearest(terms.cost, range(stops), stations, tuning.NEAR_STATIONS),
         _hops(terms),

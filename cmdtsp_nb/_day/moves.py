@@ -29,7 +29,7 @@ from cmdtsp_nb._day.routes import (
 from .terms import Records, records
 from .._search.compiling import compilable, subroutine
 
-# %% ../../nbs/toolbox/day/moves.ipynb #a12fbb32
+# %% ../../nbs/toolbox/day/moves.ipynb #215a5104
 class Desk(NamedTuple):
     "What a move works with."
 
@@ -47,7 +47,8 @@ def desk_for(atlas: Atlas, labels: Labels) -> Desk:
     if np.ptp(nodes["opens"][terms.n_depots :]):
         ranks += [nodes["closes"] - nodes["opens"]] * 2 + [nodes["opens"], -nodes["closes"]]
     places = records(tuning.PLACES, before=np.int64, hope=float, added=float)
-    return Desk(labels, np.array([far, *ranks]), *np.zeros((2, stops), np.int64), places)
+    loose, cuts = np.zeros((2, stops), np.int64)
+    return Desk(labels, np.array([far, *ranks]), loose, cuts, places)
 
 
 @compilable
@@ -130,7 +131,7 @@ def ruin(atlas: Atlas, desk: Desk, plan: Plan) -> bool:
             return False
     return True
 
-# %% ../../nbs/toolbox/day/moves.ipynb #4d0d9ac3
+# %% ../../nbs/toolbox/day/moves.ipynb #533d7e74
 @compilable
 def _rank(places: Records, count: int, before: int, hope: float, added: float) -> int:
     k = min(count, len(places) - 1)
@@ -153,9 +154,9 @@ def _screen(atlas: Atlas, desk: Desk, plan: Plan, city: int, limit: float) -> in
         k, saving = start_of(atlas, r), tuning.DETOUR_SHARE * (route.cost - route.bare)
         while k != start_of(atlas, r) + 1 and slots[k].early <= node.closes:
             here, there = slots[k], slots[slots[k].after]
-            added = cost[here.node, city] + cost[city, there.node] - cost[here.node, there.node]
+            added = atlas.cost_to[city, here.node] + cost[city, there.node] - here.leg
             if added - saving < limit:
-                begin = max(here.early + time[here.node, city], node.opens)
+                begin = max(here.early + atlas.time_to[city, here.node], node.opens)
                 in_time = (
                     begin <= node.closes
                     and begin + node.service + time[city, there.node] <= there.late

@@ -19,7 +19,7 @@ from ..checking import Tours
 
 NONE = -1
 
-# %% ../../nbs/toolbox/day/routes.ipynb #1cf8c58e
+# %% ../../nbs/toolbox/day/routes.ipynb #7e72e06f
 class Plan(NamedTuple):
     slots: Records
     routes: Records
@@ -35,6 +35,7 @@ def empty_plan(atlas: Atlas) -> Plan:
         **dict.fromkeys(["node", "route", "before", "after"], np.int64),
         first=np.int64,  # the way on to the next stop, once the route is settled
         last=np.int64,
+        leg=float,  # the least cost to the next stop
         early=float,  # he cannot leave before this,
         late=float,  # and must arrive by this
         prefix=np.uint64,  # digests of the order up to here, and from here on
@@ -60,7 +61,7 @@ def copy_plan(source: Plan, target: Plan) -> None:
         target.left[node] = source.left[node]
     target.whole[0] = source.whole[0]
 
-# %% ../../nbs/toolbox/day/routes.ipynb #91c08d69
+# %% ../../nbs/toolbox/day/routes.ipynb #394d1f7b
 @compilable
 def start_of(atlas: Atlas, r: int) -> int:
     "The slot at which route r starts. It ends at the next."
@@ -97,7 +98,8 @@ def refresh(atlas: Atlas, plan: Plan, r: int) -> None:
         node = nodes[there.node]
         begin = max(here.early + atlas.least_time[here.node, there.node], node.opens)
         there.early, there.prefix = begin + node.service, digest(here.prefix, there.node)
-        bare += atlas.least_cost[here.node, there.node]
+        here.leg = atlas.least_cost[here.node, there.node]
+        bare += here.leg
         use += bare_use(atlas, here.node, there.node) if begin <= node.closes else np.inf
         size, load, k = size + 1, load + node.demand, here.after
     route.cities, route.load, route.bare, route.use = size, load, bare, use

@@ -6,9 +6,9 @@
 __all__ = ['NEAR_STATIONS', 'HOPS', 'WAY_CANDIDATES', 'MOST_WAYS', 'RIVALS', 'MOST_SHORTENING', 'CACHED_LABELS', 'PLACING_LABELS',
            'LABEL_BITS', 'WAY_BITS', 'FORGET_EVERY', 'NEIGHBOURS', 'MEAN_RUIN', 'LONGEST_STRING', 'WIDE_STRING',
            'WIDE_CHANCE', 'SPLIT_CHANCE', 'SPLIT_END', 'BLINK', 'PLACES', 'DETOUR_SHARE', 'FIRST_HEAT', 'COOLING',
-           'SAVING_SHARE', 'DEAR_SALESMAN', 'STEPS_PER_PAIR']
+           'HOT_CITIES', 'SAVING_SHARE', 'DEAR_SALESMAN', 'STEPS_PER_PAIR']
 
-# %% ../../nbs/toolbox/day/tuning.ipynb #d2faa6a8
+# %% ../../nbs/toolbox/day/tuning.ipynb #15ef9d2b
 # Ways and labels
 NEAR_STATIONS = 8  # a way through several stations begins and ends among the nearest so many
 HOPS = 24  # arcs out of a station that a chain may take
@@ -33,6 +33,7 @@ DETOUR_SHARE = 0.3  # of a walk's detours to stations, which an insertion is hop
 
 # Annealing; a temperature is in mean arcs of the first plan
 FIRST_HEAT, COOLING = 0.8, 0.025
+HOT_CITIES = 150  # with more, there is no time to sort out what a hot start would undo
 SAVING_SHARE = 0.3  # of a round is spent on saving salesmen,
 DEAR_SALESMAN = 0.5  # if one costs more than this share of a mean walk
 STEPS_PER_PAIR = 30  # a round takes so many steps for each pair of cities

@@ -95,7 +95,7 @@ def _start(lookup: Lookup, rings: Rings, cities: Ints, seed: int) -> None:
     np.random.seed(seed)  # compiled code has a random generator of its own
     recreate(lookup, rings, cities, 0.0)
 
-# %% ../../nbs/toolbox/heuristic/annealing.ipynb #973dd6bc
+# %% ../../nbs/toolbox/heuristic/annealing.ipynb #1146c7fd
 class Round:
     "One annealing, from a random start or from the best plan of an earlier one."
 
@@ -104,8 +104,8 @@ class Round:
     def __init__(
         self, instance: Instance, seed: int, last: Self | None, resume: Self | None
     ) -> None:
-        lookup: Lookup = last.lookup if last else lookup_of(instance)
-        self.lookup, n = lookup, instance.n_cities
+        self.lookup: Lookup = last.lookup if last else lookup_of(instance)
+        lookup, n = self.lookup, instance.n_cities
         self.steps = n * min(n + tuning.CITY_STEPS, tuning.MOST_CITY_STEPS)
         self.penalty = tuning.FIRST_PENALTY * min(instance.energy, lookup.far)
         self.now, self.trial, self.best = (empty_plan(instance, lookup) for _ in range(3))
