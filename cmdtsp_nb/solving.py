@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['solve']
 
-# %% ../nbs/toolbox/solving.ipynb #01f98a20
+# %% ../nbs/toolbox/solving.ipynb #2ee8d7b8
 import math
 from collections.abc import Callable
 from functools import partial
 
+from ._base.importing import importing
 from ._base.validation import one_of, require, whole
 from ._search.causes import obvious_cause
 from ._search.network import Network
@@ -18,10 +19,11 @@ from .errors import InputError
 from .instance import Instance
 from .result import Result
 
-# %% ../nbs/toolbox/solving.ipynb #8f02719a
+# %% ../nbs/toolbox/solving.ipynb #3dc07b64
 def _paper(board: Scoreboard) -> None:
-    from cmdtsp_nb.paper._solving import Statement, search
-    from cmdtsp_nb.paper.model import PaperModel
+    with importing():
+        from cmdtsp_nb.paper._solving import Statement, search
+        from cmdtsp_nb.paper.model import PaperModel
 
     model = PaperModel(board.instance)
     if _needs_search(board):
@@ -30,15 +32,17 @@ def _paper(board: Scoreboard) -> None:
 
 
 def _compact(board: Scoreboard) -> None:
-    from cmdtsp_nb._methods.compact_search import search
+    with importing():
+        from cmdtsp_nb._methods.compact_search import search
 
     if _needs_search(board):
         search(board)
 
 
 def _heuristic(board: Scoreboard, iterations: int | None = None) -> None:
-    from cmdtsp_nb._exact.quick_bound import quick_bound
-    from cmdtsp_nb._heuristic.rounds import Heuristic
+    with importing():
+        from cmdtsp_nb._exact.quick_bound import quick_bound
+        from cmdtsp_nb._heuristic.rounds import Heuristic
 
     if _needs_search(board):
         quick_bound(board, min(0.1 * board.settings.seconds_left, 10))
@@ -48,7 +52,8 @@ def _heuristic(board: Scoreboard, iterations: int | None = None) -> None:
 
 
 def _auto(board: Scoreboard, fragments: bool = False) -> None:
-    from cmdtsp_nb._methods.auto import Auto
+    with importing():
+        from cmdtsp_nb._methods.auto import Auto
 
     if _needs_search(board):
         Auto(board).run(fragments)
@@ -68,7 +73,8 @@ def _explained(method: Callable[[Scoreboard], None], board: Scoreboard) -> None:
     "Run a method. If it proves that there are no tours, spend a little longer on why."
     method(board)
     if board.status == "infeasible" and board.cause is None:
-        from cmdtsp_nb._methods.diagnosis import what_binds
+        with importing():
+            from cmdtsp_nb._methods.diagnosis import what_binds
 
         board.cause = what_binds(board.instance, board.settings.within(10))
 

@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import matplotlib
@@ -30,6 +31,14 @@ def solver(request):
     if request.param == "GLPK_MI":
         pytest.importorskip("cvxopt")
     return request.param
+
+
+@pytest.fixture
+def ctrl_c_works():
+    """Python's usual handler, which a job in the background starts without."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.fixture(autouse=True)

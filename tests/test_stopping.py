@@ -1,9 +1,11 @@
 """A solve that is cut short, or a solver that misbehaves, never claims too much."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import numpy as np
 import psutil
@@ -109,3 +111,23 @@ def test_glpk_works_from_a_script_without_a_main_guard(tmp_path):
         "import cmdtsp_nb as c\nprint(c.solve(c.example(), 'compact', 'GLPK_MI').status)"
     )
     assert subprocess.check_output([sys.executable, script], text=True) == "optimal\n"
+
+
+def swallowing(board):
+    with suppress(KeyboardInterrupt):
+        signal.raise_signal(signal.SIGINT)
+    board.prove(None)
+    raise AssertionError("the solve went on")
+
+
+def garbling(board):
+    try:
+        signal.raise_signal(signal.SIGINT)
+    except KeyboardInterrupt:
+        raise SystemError("returned a result with an exception set") from None
+
+
+@pytest.mark.parametrize("method", [swallowing, garbling])
+def test_an_interrupt_is_never_lost(method, ctrl_c_works):
+    assert Scoreboard(cm.example(), "test", Settings()).run(method).message == "Interrupted."
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler

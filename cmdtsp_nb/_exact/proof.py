@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['prove']
 
-# %% ../../nbs/toolbox/exact/proof.ipynb #078e15ba
+# %% ../../nbs/toolbox/exact/proof.ipynb #150f3a3b
 import math
 from collections.abc import Sequence
 from itertools import pairwise
@@ -15,6 +15,7 @@ from scipy.sparse import csr_array, hstack
 
 from .._backends.driver import solve_milp
 from .._backends.milp import Milp, Report
+from .._base.importing import importing
 from .columns import Pool
 from .marked import Marked, driven
 from .relaxation import Row
@@ -54,7 +55,7 @@ def _solve_cut_solve(search: Search, pool: Pool) -> None:
         search.lp.add_rows(rows)
         rows.clear()
 
-# %% ../../nbs/toolbox/exact/proof.ipynb #b9f04b0f
+# %% ../../nbs/toolbox/exact/proof.ipynb #0cf14249
 def _fragments_of(network: Marked, tours: Tours) -> csr_array:
     rows = []
     for walk in (walk for walk in tours if len(walk) > 2):
@@ -66,8 +67,9 @@ def _fragments_of(network: Marked, tours: Tours) -> csr_array:
 def _to_fragments(search: Search, arcs: Pool, bound: float) -> float:
     "Go on from the pool `arcs` with fragments. Returns the bound."
     # These load numba, which a proof on arcs should not wait for.
-    from cmdtsp_nb._exact.enumeration import Enumerating
-    from cmdtsp_nb._search.compiling import compiling
+    with importing():
+        from cmdtsp_nb._exact.enumeration import Enumerating
+        from cmdtsp_nb._search.compiling import compiling
 
     network, board, lp, families = search.network, search.board, search.lp, search.families
     with compiling(board, "the fragment method"):

@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['SMALL', 'LARGE', 'Auto']
 
-# %% ../../nbs/toolbox/methods/auto.ipynb #1d2df6cd
+# %% ../../nbs/toolbox/methods/auto.ipynb #d433ebdf
 import math
 from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from .._base.importing import importing
 from .._exact.marked import Marked
 from .._exact.proof import prove
 from .._exact.quick_bound import quick_bound
@@ -25,7 +26,7 @@ SMALL = 32  # nodes; up to here a proof is usually done before the heuristic cou
 LARGE = 300  # nodes; above this the LP is too slow to beat the cheap bound
 _CITIES_IN_A_BATTERY = 16  # with more, pricing is as hard as the problem itself
 
-# %% ../../nbs/toolbox/methods/auto.ipynb #8c2ed85b
+# %% ../../nbs/toolbox/methods/auto.ipynb #b3712f98
 class Auto:
     "One solve by the default method."
 
@@ -36,9 +37,10 @@ class Auto:
     def network(self) -> Marked:
         return Marked(self.board.instance)
 
-    @cached_property
     def heuristic(self) -> "Heuristic":
-        from cmdtsp_nb._heuristic.rounds import Heuristic
+        # Not a cached_property: in Python 3.11 all threads would queue for it, on their own time.
+        with importing():
+            from cmdtsp_nb._heuristic.rounds import Heuristic
 
         return Heuristic(self.board)
 
@@ -76,9 +78,9 @@ class Auto:
         if self.open:
             self.bound_cheaply()
         if self.open and size > LARGE:
-            self.heuristic.run(self.share(1))
+            self.heuristic().run(self.share(1))
         elif self.open:
-            self.heuristic.run(self.share(0.4, size / 8), patience=3)
+            self.heuristic().run(self.share(0.4, size / 8), patience=3)
             if self.open:
                 prove(self.network, board, self.share(1), fragments or self.battery_binds())
             if self.open and board.trouble is None:
@@ -86,7 +88,8 @@ class Auto:
 
     def last_resort(self) -> None:
         "Branch and cut has met whole numbers that it could not read as tours."
-        from cmdtsp_nb._methods.compact_search import search
+        with importing():
+            from cmdtsp_nb._methods.compact_search import search
 
         with suppress(InputError):  # too large, so the bound stays as it is
             search(self.board)

@@ -5,13 +5,15 @@
 # %% auto #0
 __all__ = ['Progress']
 
-# %% ../../nbs/toolbox/search/progress.ipynb #1cfe69e7
+# %% ../../nbs/toolbox/search/progress.ipynb #acb7b002
 import math
 import os
 import sys
 import time
 import warnings
 from typing import Any
+
+from .._base.importing import importing
 
 # %% ../../nbs/toolbox/search/progress.ipynb #0c6a4b0a
 def _watched() -> bool:
@@ -27,7 +29,7 @@ def _figures(cost: float, bound: float) -> str:
         figures += [f"gap {max(0, 1 - bound / cost):.2%}"] if 0 < cost < math.inf else []
     return ", ".join(figures)
 
-# %% ../../nbs/toolbox/search/progress.ipynb #d2e81cfe
+# %% ../../nbs/toolbox/search/progress.ipynb #c792d6b0
 class Progress:
     "The bar of one solve. `wanted` is True, False, or None for wherever it would be seen."
 
@@ -46,7 +48,8 @@ class Progress:
         if not self.shown or time.monotonic() < self.due:
             return
         if self.bar is None:
-            with warnings.catch_warnings(action="ignore"):  # without ipywidgets, text will do
+            # Without ipywidgets it warns, but text will do.
+            with importing(), warnings.catch_warnings(action="ignore"):
                 from tqdm.auto import tqdm
 
             total = seconds + seconds_left if seconds_left < math.inf else None

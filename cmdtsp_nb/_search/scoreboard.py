@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['settings_from', 'Scoreboard']
 
-# %% ../../nbs/toolbox/search/scoreboard.ipynb #cf40c6db
+# %% ../../nbs/toolbox/search/scoreboard.ipynb #61b64ccf
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -15,6 +15,7 @@ from typing import Self
 from .._backends.driver import solver_name
 from .._backends.milp import Report, Settings
 from .._base import validation as valid
+from .._base.interrupts import noting_interrupts
 from .._base.tolerances import SAME_COST, WRONG_BOUND
 from .progress import Progress
 from ..checking import Tours, Violation, check, total_cost
@@ -30,7 +31,7 @@ def settings_from(solver: str, time_limit: float | None, gap: float, seed: int) 
         raise InputError(f"gap must be a number from 0 to below 1, not {valid.shown(gap)}")
     return Settings(solver_name(solver), deadline, float(gap), valid.whole("seed", seed))
 
-# %% ../../nbs/toolbox/search/scoreboard.ipynb #9e8fb818
+# %% ../../nbs/toolbox/search/scoreboard.ipynb #070fca62
 class Scoreboard:
     "The best tours and the best bound of one solve."
 
@@ -72,6 +73,8 @@ class Scoreboard:
         "Note that no tours cost less than `bound`."
         if bound is not None:
             self.bound = max(self.bound, float(bound))
+        if self.interrupted:  # and yet the method goes on, so something swallowed the exception
+            raise KeyboardInterrupt
         self.progress.show(self.seconds, self.settings.seconds_left, self.cost, self.bound)
 
     def close(self, last: Report) -> None:
@@ -89,12 +92,19 @@ class Scoreboard:
     def run(self, method: Callable[[Self], None]) -> Result:
         "Let a method work on this scoreboard until it ends or the user interrupts it."
         try:
-            method(self)
+            with noting_interrupts(self._interrupt):
+                method(self)
         except KeyboardInterrupt:
-            self.interrupted = True
+            self._interrupt()
+        except SystemError:  # what machine code makes of a KeyboardInterrupt
+            if not self.interrupted:
+                raise
         finally:
             self.progress.close()
         return self._result()
+
+    def _interrupt(self) -> None:
+        self.interrupted = True
 
     @property
     def status(self) -> Status:
