@@ -1,12 +1,23 @@
-"""Stored machine code is reused, but never after an edit to any of its sources."""
+"""Stored machine code is reused unless it is stale or damaged, and compiling can be interrupted."""
 
+import errno
+import os
+import signal
 import subprocess
 import sys
+import tempfile
+import threading
+from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 
 import pytest
+from numba.core import event
 
-from cmdtsp_nb._search.compiling import _fingerprint
+import cmdtsp_nb as cm
+from cmdtsp_nb._backends.milp import Settings
+from cmdtsp_nb._search.compiling import _fingerprint, _imported, compiled, compiling
+from cmdtsp_nb._search.scoreboard import Scoreboard
 
 PACKAGE = Path(__file__).parent.parent / "cmdtsp_nb"
 SOURCES = {
@@ -57,3 +68,108 @@ def test_the_heuristics_key_covers_its_parts(edited, monkeypatch):
     before = _fingerprint(annealing)
     monkeypatch.setattr(Path, "read_bytes", lambda path: read(path) + b"#" * (path.stem == edited))
     assert _fingerprint(annealing) != before
+
+
+@pytest.fixture
+def rerun(toy, monkeypatch):
+    """As `run`, but sooner: the toy is imported afresh into this process."""
+    monkeypatch.syspath_prepend(toy.parent)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setattr("numba.core.config.CACHE_DIR", "")
+
+    def rerun(call=lambda outer: outer.run(10)):
+        _imported.cache_clear()
+        try:
+            outer = import_module("toy.outer")
+            return call(outer), bool(outer.run.stats.cache_hits)
+        finally:
+            for name in [name for name in sys.modules if name.partition(".")[0] == "toy"]:
+                del sys.modules[name]
+
+    return rerun
+
+
+DAMAGE = {
+    "empty": lambda content: b"",
+    "cut": lambda content: content[: len(content) // 2],
+    "overwritten": lambda content: content[:1000] + b"?" * 50 + content[1050:],
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_cache_heals(damage, toy, rerun):
+    rerun()
+    for path in (toy / "__pycache__").iterdir():
+        path.write_bytes(DAMAGE[damage](path.read_bytes()))
+    assert [rerun(), rerun()] == [(11, False), (11, True)]
+
+
+def test_a_cache_that_names_a_lost_class_heals(toy, rerun):
+    (toy / "outer.py").write_text(SOURCES["outer"].replace("step(n)", "step(n.a)"))
+    for name in ("Old", "New"):  # in a module that the fingerprint does not cover
+        text = f"import collections\nPair = {name} = collections.namedtuple('{name}', 'a b')"
+        (toy / "pairs.py").write_text(text)
+
+        def call(outer):
+            return outer.run(import_module("toy.pairs").Pair(10, 0))
+
+        assert [rerun(call), rerun(call)] == [(11, False), (11, True)]
+
+
+def disk_full(*arguments, **options):
+    raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+
+def test_a_full_disk_neither_stops_the_work_nor_revives_old_code(toy, rerun, monkeypatch):
+    rerun()
+    (toy / "tuning.py").write_text("SIZE = 5")
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "write_bytes", disk_full)
+        assert rerun() == (15, False)
+    assert [rerun(), rerun()] == [(15, False), (15, True)]
+
+
+def test_no_folder_can_be_written(rerun, monkeypatch):
+    monkeypatch.setattr(os, "makedirs", disk_full)
+    monkeypatch.setattr(tempfile, "TemporaryFile", disk_full)
+    assert [rerun(), rerun()] == [(11, False), (11, False)]
+
+
+class CtrlC(event.Listener):
+    """Presses it at the `count`th event, and swallows the exception as LLVM's callbacks do."""
+
+    def __init__(self, count, heard):
+        self.count, self.heard, self.thread = count, heard, None
+
+    def on_start(self, _):
+        self.count -= 1
+        if self.count == 0:
+            self.thread = threading.current_thread()
+            with suppress(KeyboardInterrupt):
+                signal.raise_signal(signal.SIGINT)
+                self.heard.wait(10)
+
+    def on_end(self, _):
+        pass
+
+
+@pytest.mark.parametrize(("kind", "count"), [("run_pass", 1), ("run_pass", 15), ("llvm_lock", 20)])
+def test_ctrl_c_while_compiling_ends_the_solve_and_spoils_nothing(kind, count, ctrl_c_works):
+    scope = {}
+    exec("def total(n): return sum([k * k for k in range(n)])", {"__name__": "toy"}, scope)
+    total, heard = compiled(scope["total"]), threading.Event()
+
+    def method(board):
+        board.offer([[0, 2, 3, 7, 4, 0], [1, 5, 9, 6, 1]])
+        with compiling(board, "a toy"):
+            total(4)
+        raise AssertionError("the solve went on")
+
+    with event.install_listener(f"numba:{kind}", ctrl_c := CtrlC(count, heard)):
+        result = Scoreboard(cm.example(), "toy", Settings(), progress=False).run(method)
+        heard.set()
+        ctrl_c.thread.join()
+    assert (result.status, result.message) == ("feasible", "Interrupted.")
+    if kind == "run_pass":
+        assert not total.signatures  # the compiler gave up at its next pass
+    assert total(4) == 14

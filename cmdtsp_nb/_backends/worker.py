@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Send', 'Job', 'WorkerError', 'in_thread', 'in_process']
 
-# %% ../../nbs/toolbox/backends/worker.ipynb #4653c267
+# %% ../../nbs/toolbox/backends/worker.ipynb #df8d304a
 import ctypes
 import os
 import pickle
@@ -18,7 +18,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from threading import Event, Lock, Thread
-from typing import Any, TypeAlias
+from typing import IO, Any, TypeAlias
 
 Send: TypeAlias = Callable[[Any], None]
 Job: TypeAlias = Callable[[Send, Event], None]
@@ -98,13 +98,20 @@ def _relay(child: subprocess.Popen[bytes], request: bytes, put: Send) -> None:
     except Exception:
         put(("error", WorkerError()))  # read only if the job's own end did not come first
 
-# %% ../../nbs/toolbox/backends/worker.ipynb #438ed310
+# %% ../../nbs/toolbox/backends/worker.ipynb #3665b964
+def _scratch_file() -> IO[bytes]:
+    try:
+        return tempfile.TemporaryFile()
+    except OSError:  # a full disk only costs us a dying child's last words
+        return open(os.devnull, "w+b")
+
+
 def in_process(job: Job, hear: Send, deadline: float) -> None:
     "Run a job that can be pickled, and end its process by `deadline`."
     queue: SimpleQueue[Any] = SimpleQueue()
     request = pickle.dumps(sys.path) + pickle.dumps(job)
     command, pipe = [sys.executable, "-P", "-c", _START], subprocess.PIPE
-    with tempfile.TemporaryFile() as log:
+    with _scratch_file() as log:
         child = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=log)
         relay = Thread(target=_relay, args=(child, request, queue.put), daemon=True)
         try:

@@ -5,21 +5,26 @@
 # %% auto #0
 __all__ = ['Function', 'compiled', 'compilable', 'compiling']
 
-# %% ../../nbs/toolbox/search/compiling.ipynb #a4adb6b0
+# %% ../../nbs/toolbox/search/compiling.ipynb #c87ffbea
 import ast
 import math
+import pickle
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from hashlib import sha256
 from pathlib import Path
+from threading import Event, current_thread
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from numba import njit
-from numba.core import caching, event
+import numba
+from numba.core import caching, event, serialize
 from numba.extending import register_jitable
+
+from .._backends.worker import Send, in_thread
+from .._base.interrupts import can_be_interrupted
 
 if TYPE_CHECKING:
     from cmdtsp_nb._search.scoreboard import Scoreboard
@@ -51,26 +56,97 @@ def _fingerprint(source: Path) -> str:
         sources += [file for file in _imported(each) if file not in sources]
     return sha256(b"\0".join(each.read_bytes() for each in sources)).hexdigest()
 
-# %% ../../nbs/toolbox/search/compiling.ipynb #f8332c30
+# %% ../../nbs/toolbox/search/compiling.ipynb #a050d2f7
+class _Files:
+    "The stored code of one function, in the form that numba's cache expects."
+
+    def __init__(self, stem: Path, fingerprint: str) -> None:
+        self.stem, self.fingerprint = stem, fingerprint
+
+    def _path(self, key: tuple[Any, ...]) -> Path:
+        types_and_processor = repr(key[:2]).encode()
+        return Path(f"{self.stem}.{sha256(types_and_processor).hexdigest()[:12]}.nbc")
+
+    def _seal(self, content: bytes) -> bytes:
+        return sha256(f"{self.fingerprint} {numba.__version__}".encode() + content).digest()
+
+    def load(self, key: tuple[Any, ...]) -> Any:
+        with self._path(key).open("rb") as file:
+            seal, content = file.read(sha256().digest_size), file.read()
+        if seal != self._seal(content):
+            return None
+        stored_key, code = pickle.loads(content)
+        return code if stored_key == key else None
+
+    def save(self, key: tuple[Any, ...], code: Any) -> None:
+        path, content = self._path(key), serialize.dumps((key, code))
+        path.unlink(missing_ok=True)  # it may be read-only, or another user's
+        path.write_bytes(self._seal(content) + content)
+
+# %% ../../nbs/toolbox/search/compiling.ipynb #25329138
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    "numba's cache, stamped with the fingerprint in place of one file's age."
+    "numba's cache, on sealed files. Whatever goes wrong with it only costs time."
 
     def __init__(self, function: Callable[..., Any], source: Path) -> None:
         super().__init__(function)
-        name, stamp = self._impl.filename_base, _fingerprint(source)
-        self._cache_file = caching.IndexDataCacheFile(self.cache_path, name, stamp)
+        stem = Path(self.cache_path, self._impl.filename_base)
+        self._cache_file = _Files(stem, _fingerprint(source))
 
-# %% ../../nbs/toolbox/search/compiling.ipynb #51d42da4
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # there is no file, or unpickling failed, which can raise anything
+            return None
+
+    def save_overload(self, signature: Any, code: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, code)
+
+# %% ../../nbs/toolbox/search/compiling.ipynb #761456b4
+class _Abandoned(BaseException):
+    "Not an `Exception`, which numba would remember as a fault of the function."
+
+
+class _Brake(event.Listener):  # type: ignore[misc]
+    "Ends this thread's compilation once `stop` is set. numba tells it of every thread's passes."
+
+    def __init__(self, stop: Event) -> None:
+        self.stop, self.thread = stop, current_thread()
+
+    def on_start(self, _: object) -> None:
+        if self.stop.is_set() and current_thread() is self.thread:
+            raise _Abandoned
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+def _aside(compile_for: Callable[..., Any], *arguments: Any) -> Any:
+    "`compile_for(*arguments)`, out of Ctrl-C's reach."
+    if not can_be_interrupted():
+        return compile_for(*arguments)
+    made = []
+
+    def job(send: Send, stop: Event) -> None:
+        with suppress(_Abandoned), event.install_listener("numba:run_pass", _Brake(stop)):
+            made.append(compile_for(*arguments))
+
+    in_thread(job, lambda _: None, math.inf)
+    return made[0]
+
+# %% ../../nbs/toolbox/search/compiling.ipynb #28eded14
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def compiled(function: Function) -> Function:
     "`function` as machine code, made on its first call."
-    dispatcher = njit(nogil=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    # numba has no hook for this, nor for the cache.
+    dispatcher._compile_for_args = partial(_aside, dispatcher._compile_for_args)  # noqa: SLF001
     source = getattr(sys.modules.get(function.__module__), "__file__", "")
     if source == function.__code__.co_filename:  # a notebook's cell has no file
         with suppress(RuntimeError, OSError):  # there is nowhere to keep the cache
-            dispatcher._cache = _Cache(function, Path(source))  # noqa: SLF001 (numba has no hook)
+            dispatcher._cache = _Cache(function, Path(source))  # noqa: SLF001
     return cast(Function, dispatcher)
 
 
@@ -78,7 +154,7 @@ def compilable(function: Function) -> Function:
     "Plain Python when Python calls it, and part of the machine code when that does."
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
-# %% ../../nbs/toolbox/search/compiling.ipynb #7c7bb523
+# %% ../../nbs/toolbox/search/compiling.ipynb #fd8f2446
 _LOADING = 0.5  # seconds to load stored code, which would leave a short time limit nothing
 
 
@@ -93,7 +169,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         self.compiled = True
 
     def on_end(self, _: object) -> None:
-        pass
+        self.compiled = True  # perhaps by another thread, which began first and kept us waiting
 
 
 @contextmanager
