@@ -5,9 +5,11 @@
 # %% auto #0
 __all__ = ['Verdict', 'Milp', 'Settings', 'Report', 'scaled', 'battery_shares']
 
-# %% ../../nbs/toolbox/backends/milp.ipynb #230a4257
+# %% ../../nbs/toolbox/backends/milp.ipynb #11c7c939
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Literal, Self, TypeAlias
 
 import numpy as np
@@ -17,7 +19,7 @@ from .._base.validation import Bools, Floats, Ints
 
 Verdict: TypeAlias = Literal["optimal", "infeasible", "unbounded", "stopped"]
 
-# %% ../../nbs/toolbox/backends/milp.ipynb #ea97acd4
+# %% ../../nbs/toolbox/backends/milp.ipynb #2eb2ac67
 @dataclass(frozen=True)
 class Milp:
     "Minimise cost·x + offset, with A x = rhs where `equal`, A x ≤ rhs elsewhere, low ≤ x ≤ high."
@@ -39,6 +41,14 @@ class Milp:
         ones = np.ones(len(cost))
         entries = np.zeros(len(cost), np.int64), np.arange(len(cost)), ones
         return cls(cost, *entries, np.ones(1), np.ones(1, bool), 0 * ones, ones, ones > 0)
+
+    def terms(self) -> Iterator[list[tuple[int, float]]]:
+        "Row after row, the columns and values of its entries."
+        order = np.lexsort((self.columns, self.rows))
+        columns, values = self.columns[order].tolist(), self.values[order].tolist()
+        starts = np.searchsorted(self.rows[order], np.arange(len(self.rhs) + 1))
+        for start, end in pairwise(starts.tolist()):
+            yield list(zip(columns[start:end], values[start:end], strict=True))
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,19 @@
 # %% auto #0
 __all__ = ['Indices', 'write_model']
 
-# %% ../../nbs/toolbox/backends/model_files.ipynb #2a5b6615
+# %% ../../nbs/toolbox/backends/model_files.ipynb #3e64b517
 import re
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import cvxpy as cp
 import numpy as np
 
 from .highs import loaded
+from .lp_format import lp_lines, lp_name
+from .milp import Milp
 from .problems import checked_problem, compile_problem
 from .._base import validation as valid
 from .._base.files import FileName, as_path, write_atomically
@@ -22,11 +25,14 @@ from .._base.files import FileName, as_path, write_atomically
 # For a variable and one of its entries, the indices that the maths gives that entry.
 Indices = Callable[[cp.Variable, tuple[int, ...]], Iterable[int]]
 
-# %% ../../nbs/toolbox/backends/model_files.ipynb #add352c2
+# %% ../../nbs/toolbox/backends/model_files.ipynb #96fb73b6
+_LONGEST = 200  # GLPK takes 255 characters in a name, and a number may be added
+
+
 def _unique(names: list[str]) -> list[str]:
     seen: set[str] = set()
     for k, name in enumerate(names):
-        name = re.sub(r"[^A-Za-z0-9_]", "_", name)
+        name = re.sub(r"[^A-Za-z0-9_]", "_", name)[:_LONGEST]
         seen.add(name := f"{name}__{k}" if name in seen else name)
         names[k] = name
     return names
@@ -41,6 +47,24 @@ def _row_names(constraints: Mapping[str, cp.Constraint], count: int) -> list[str
     return _unique(names) if len(names) == count else [f"c_{k}" for k in range(count)]
 
 
+def _portable(milp: Milp) -> Milp:
+    "The same program, without the two things that solvers read differently or not at all."
+    low = np.where(milp.integer, np.ceil(milp.low), milp.low)  # GLPK wants these bounds whole
+    high = np.where(milp.integer, np.floor(milp.high), milp.high)
+    if not milp.offset:
+        return replace(milp, low=low, high=high)
+    # The offset becomes the cost of a last variable, which is fixed at 1.
+    cost, integer = np.append(milp.cost, milp.offset), np.append(milp.integer, False)
+    low, high = np.append(low, 1), np.append(high, 1)
+    return replace(milp, cost=cost, low=low, high=high, integer=integer, offset=0.0)
+
+
+def _mps(milp: Milp, columns: list[str], rows: list[str]) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        loaded(milp, columns, rows).writeModel(str(draft := Path(folder, "model.mps")))
+        return draft.read_bytes()
+
+
 def write_model(
     path: FileName,
     objective: cp.Minimize,
@@ -50,16 +74,15 @@ def write_model(
     with valid.located(path := as_path(path)):
         suffix = valid.one_of("model type", path.suffix, [".lp", ".mps"])
     milp, columns = compile_problem(problem := checked_problem(objective, constraints))
-    names = [f"aux_{k}" for k in range(len(milp.cost))]
+    names = [f"aux_{k}" for k in range(len(milp.cost))] + ["constant"] * bool(milp.offset)
     for variable in problem.variables():
-        # In an LP file, a name that starts like a number, `e1` or `inf` among them, is misread.
-        risky = suffix == ".lp" and re.match(r"(?i)[e\d]|inf|nan", variable.name())
-        stem, entries = "_" * bool(risky) + variable.name(), np.ndindex(variable.shape[::-1])
         if variable.id in columns:
-            labels = ["_".join(map(str, [stem, *indices(variable, k[::-1])])) for k in entries]
+            entries = [indices(variable, k[::-1]) for k in np.ndindex(variable.shape[::-1])]
+            labels = ["_".join(map(str, [variable.name(), *entry])) for entry in entries]
             names[columns[variable.id]] = labels
-    highs = loaded(milp, _unique(names), _row_names(constraints, len(milp.rhs)))
-    highs.changeObjectiveOffset(milp.offset)
-    with tempfile.TemporaryDirectory() as folder:
-        highs.writeModel(str(draft := Path(folder, "model" + suffix)))
-        write_atomically(path, draft.read_bytes())
+    milp, rows = _portable(milp), _row_names(constraints, len(milp.rhs))
+    if suffix == ".mps":
+        write_atomically(path, _mps(milp, _unique(names), rows))
+    else:
+        lines = lp_lines(milp, _unique([lp_name(name) for name in names]), rows)
+        write_atomically(path, "".join(f"{line}\n" for line in lines).encode())
