@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Hear', 'GRACE', 'solver_name', 'solve_milp']
 
-# %% ../../nbs/toolbox/backends/driver.ipynb #7e8ad79e
+# %% ../../nbs/toolbox/backends/driver.ipynb #02e2df46
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -17,7 +17,9 @@ import numpy as np
 from .glpk import run_glpk
 from .highs import run_highs
 from .milp import Milp, Report, Settings, scaled
+from .scip import run_scip
 from .worker import WorkerError, in_process, in_thread
+from .._base.importing import importing
 from .._base.tolerances import DOUBT, INSIDE_GAP, NO_ANSWER, RESOLUTION
 from .._base.validation import Floats, one_of
 from ..errors import InputError
@@ -27,24 +29,30 @@ Hear: TypeAlias = Callable[[Report], None]
 GRACE = 0.8  # seconds past the deadline in which a solver may still hand over its answer
 _SMALL = 60_000  # up to this many entries HiGHS looks at the clock often enough for a thread
 
-# %% ../../nbs/toolbox/backends/driver.ipynb #adf9657c
+# %% ../../nbs/toolbox/backends/driver.ipynb #2d25fd84
+_OWN = {"HIGHS": run_highs, "GLPK_MI": run_glpk, "SCIP": run_scip}  # the rest go through CVXPY
+_PACKAGES = {"GLPK_MI": "cvxopt", "SCIP": "pyscipopt"}
+
+
 def solver_name(solver: object) -> str:
     "CVXPY's name for an installed mixed-integer solver."
-    name = solver.strip().upper() if isinstance(solver, str) else solver
-    if name == "GLPK_MI" and not find_spec("cvxopt"):
-        raise InputError("solver 'GLPK_MI' is not installed: pip install cvxopt, or use HIGHS")
-    if name in ("HIGHS", "GLPK_MI"):
-        return str(name)
-    from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
+    name = solver.strip().upper() if isinstance(solver, str) else ""
+    if (package := _PACKAGES.get(name)) and not find_spec(package):
+        raise InputError(f"solver {name!r} is not installed: pip install {package}, or use HIGHS")
+    if name in _OWN:
+        return name
+    with importing():
+        from cmdtsp_nb._backends.others import INSTALLED
 
-    return one_of("solver", solver, sorted(INSTALLED_MI_SOLVERS))
+    return one_of("solver", solver, INSTALLED)
 
 
 def _launch(milp: Milp, settings: Settings, start: Floats | None, hear: Hear) -> None:
-    if settings.solver in ("HIGHS", "GLPK_MI"):
-        run = run_highs if settings.solver == "HIGHS" else run_glpk
+    if settings.solver in _OWN:
+        run = _OWN[settings.solver]
     else:
-        from cmdtsp_nb._backends.others import run_other
+        with importing():
+            from cmdtsp_nb._backends.others import run_other
 
         run = run_other
     where = in_thread if run is run_highs and len(milp.values) <= _SMALL else in_process

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Values', 'Allowed']
 
-# %% ../../nbs/toolbox/course/allowed.ipynb #0801c30a
+# %% ../../nbs/toolbox/course/allowed.ipynb #444e926b
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -15,14 +15,14 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from .._backends.driver import solve_milp
-from .._backends.highs import loaded, set_options
+from .._backends.highs import loaded, run_serially, set_options
 from .._backends.milp import Milp, Report, Settings
 from .._backends.problems import compile_problem
 from .._base.validation import Floats
 
 Values = dict[str, Floats]
 
-# %% ../../nbs/toolbox/course/allowed.ipynb #6ed3fce2
+# %% ../../nbs/toolbox/course/allowed.ipynb #f182e79d
 class Allowed:
     "The answers that `rows` allow, in the `judged` variables."
 
@@ -64,7 +64,7 @@ class Allowed:
         low = np.where(milp.equal[self.open], high, -np.inf)
         # highspy's type stubs lack this method.
         self.highs.changeRowsBounds(len(rows), rows, low, high)  # type: ignore[attr-defined]
-        self.highs.run()
+        run_serially(self.highs)
         if (status := self.highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
             return -np.inf if status == highspy.HighsModelStatus.kUnbounded else np.inf
         return float(milp.cost @ x + milp.offset + self.highs.getObjectiveValue())

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Row', 'Program', 'Relaxation']
 
-# %% ../../nbs/toolbox/exact/relaxation.ipynb #eb5b3a9d
+# %% ../../nbs/toolbox/exact/relaxation.ipynb #42101a79
 from collections.abc import Collection, Hashable, Sequence
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ import highspy
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from .._backends.highs import set_options
+from .._backends.highs import run_serially, set_options
 from .._base.tolerances import ABOVE_ANY, DUAL_ROUNDING
 from .._base.validation import Bools, Floats
 from .columns import Supply
@@ -102,7 +102,7 @@ class Program:
             self.highs.deleteCols(int(columns.sum()), np.flatnonzero(columns).astype(np.int32) + 1)
             self.paths = self.paths[~columns]
 
-# %% ../../nbs/toolbox/exact/relaxation.ipynb #01643413
+# %% ../../nbs/toolbox/exact/relaxation.ipynb #c2d5921c
 class Relaxation(Program):
     "After `step`, `x` is how much each arc is driven, and `bound` is proven by the `prices`."
 
@@ -116,9 +116,9 @@ class Relaxation(Program):
         "Solve with the columns at hand. The value is a guide, and no bound."
         limit = self.highs.getRunTime() + seconds
         set_options(self.highs, time_limit=limit, simplex_iteration_limit=steps)
-        if self.highs.run() == highspy.HighsStatus.kError:
+        if run_serially(self.highs) == highspy.HighsStatus.kError:
             self.highs.clearSolver()
-            self.highs.run()
+            run_serially(self.highs)
         return float(self.highs.getObjectiveValue()) * self.unit
 
     def step(self, seconds: float = np.inf) -> bool:
