@@ -4,7 +4,7 @@ BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 NB ?= $(shell find nbs -name '*.ipynb' -not -path '*/.*' -not -path '*/exercises/*' | sort)
 
-.PHONY: demo book test docs bench export refresh
+.PHONY: demo book test docs bench export refresh wheels lowest
 
 demo: .venv/with-core  ## Solve the running example and save its picture
 	$(BIN)/cmdtsp solve --plot tours.png
@@ -34,6 +34,15 @@ export: .venv/with-dev  ## Write cmdtsp_nb/ from the notebooks
 refresh: export  ## Also run the notebooks (or NB=...) and store their outputs
 	TQDM_DISABLE=1 CMDTSP_STILL=1 $(BIN)/jupyter execute --inplace $(NB)
 	$(BIN)/nbdev-clean
+
+wheels: .venv/with-dev  ## Check that no platform has to build a requirement from source
+	$(BIN)/python tests/requirements.py wheels
+
+lowest: .venv/with-dev  ## Run the tests on the lowest versions that settings.ini admits
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
+	$(BIN)/python tests/requirements.py lowest > build/lowest/pins.txt
+	$(BIN)/uv pip install --quiet --python build/lowest --constraint build/lowest/pins.txt --editable '.[dev]'
+	PATH="$(CURDIR)/build/lowest/bin:$$PATH" pytest --numprocesses 2
 
 $(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11")'
