@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Remedy', 'Remedies', 'remedies']
 
-# %% ../nbs/toolbox/remedy.ipynb #9c71459e
+# %% ../nbs/toolbox/remedy.ipynb #d12a0f74
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -19,6 +19,7 @@ import numpy as np
 
 from ._backends.milp import Settings
 from ._base.clock import time_text
+from ._base.importing import importing
 from ._base.text import encodable, listing, printable
 from ._base.tolerances import LEAST_BATTERY
 from ._base.validation import Floats, require
@@ -158,7 +159,7 @@ def _shortest_shift(instance: Instance, settings: Settings) -> Remedy:
     message = f"The shortest shift that works is {_rounded_up(shift, instance.clock)}"
     return Remedy(shift, proven, changed, message, _plan(changed, tours, settings))
 
-# %% ../nbs/toolbox/remedy.ipynb #0e3f0bd0
+# %% ../nbs/toolbox/remedy.ipynb #122d07f0
 def _with_extra(instance: Instance, extra: dict[int, int]) -> Instance:
     return instance.replace(
         capacity=instance.capacity + [extra.get(s, 0) for s in instance.stations]
@@ -193,7 +194,8 @@ def _fewer_charges(instance: Instance, tours: Tours, settings: Settings) -> Tour
 def _least_overdrawn(instance: Instance, tours: Tours, settings: Settings) -> tuple[Tours, bool]:
     "From `tours` that overdraw the stations to those that do so least, and whether it is proven."
     if instance.day_rules and overdrawn(instance, tours):
-        from cmdtsp_nb._methods.easing import by_listing
+        with importing():
+            from cmdtsp_nb._methods.easing import by_listing
 
         best, proven = by_listing(instance, instance.stations, settings)
         if best and not check(instance.replace(capacity=None), best):
@@ -225,9 +227,10 @@ def _fewest_charges(instance: Instance, settings: Settings) -> Remedy:
     changed = _with_extra(instance, extra)
     return Remedy(sum(extra.values()), proven, changed, message, _plan(changed, tours, settings))
 
-# %% ../nbs/toolbox/remedy.ipynb #37d99f25
+# %% ../nbs/toolbox/remedy.ipynb #c7492759
 def _fewest_salesmen(instance: Instance, settings: Settings) -> Remedy:
-    from cmdtsp_nb._methods.easing import fewest_out
+    with importing():
+        from cmdtsp_nb._methods.easing import fewest_out
 
     tours, proven = fewest_out(instance, _searching(instance, settings))
     if tours is None:
@@ -245,7 +248,8 @@ def _fewest_salesmen(instance: Instance, settings: Settings) -> Remedy:
 
 
 def _fewest_left_out(instance: Instance, settings: Settings) -> Remedy:
-    from cmdtsp_nb._methods.easing import most_served, only_served
+    with importing():
+        from cmdtsp_nb._methods.easing import most_served, only_served
 
     tours, proven = most_served(instance, _searching(instance, settings))
     if tours is None:
@@ -259,7 +263,7 @@ def _fewest_left_out(instance: Instance, settings: Settings) -> Remedy:
     changed, tours = only_served(instance, tours)
     return Remedy(len(out), proven, changed, message, _plan(changed, tours, settings), out)
 
-# %% ../nbs/toolbox/remedy.ipynb #95501ded
+# %% ../nbs/toolbox/remedy.ipynb #1a3fd8ac
 _Search: TypeAlias = Callable[[Instance, Settings], Remedy]
 _FOR_A_DAY = _fewest_left_out, _fewest_salesmen, _shortest_shift
 
@@ -269,7 +273,8 @@ def _in_turn(
 ) -> list[Remedy]:
     settings = settings_from("HIGHS", seconds, 0, 0)
     if _fewest_left_out in searches and instance.n_cities > FEW:
-        from cmdtsp_nb._methods.easing import after_compiling
+        with importing():
+            from cmdtsp_nb._methods.easing import after_compiling
 
         settings = after_compiling(settings)
     return [

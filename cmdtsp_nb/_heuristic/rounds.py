@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['Heuristic']
 
-# %% ../../nbs/toolbox/heuristic/rounds.ipynb #83d49432
+# %% ../../nbs/toolbox/heuristic/rounds.ipynb #3c9d4d52
 import math
 import time
 from typing import Protocol, Self
 
 import numpy as np
 
+from .._base.importing import importing
 from .._base.tolerances import SAME_COST
 from .._base.validation import Floats
 from . import tuning
@@ -21,7 +22,7 @@ from .._search.scoreboard import Scoreboard
 from ..checking import Tours
 from ..instance import Instance
 
-# %% ../../nbs/toolbox/heuristic/rounds.ipynb #0dca6423
+# %% ../../nbs/toolbox/heuristic/rounds.ipynb #3bf453c0
 class _Round(Protocol):
     steps: int  # that suit the instance
 
@@ -39,7 +40,8 @@ class _Round(Protocol):
 def _kind_of_round(instance: Instance) -> type[_Round]:
     if not instance.day_rules:
         return Round
-    from cmdtsp_nb._day.annealing import DayRound
+    with importing():
+        from cmdtsp_nb._day.annealing import DayRound
 
     return DayRound
 

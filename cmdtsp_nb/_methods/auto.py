@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['SMALL', 'LARGE', 'FEW', 'LISTABLE', 'Auto']
 
-# %% ../../nbs/toolbox/methods/auto.ipynb #da944ddd
+# %% ../../nbs/toolbox/methods/auto.ipynb #790c3595
 import math
 from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from .._base.importing import importing
 from .._exact.marked import Marked
 from .._exact.proof import prove
 from .._exact.quick_bound import quick_bound
@@ -27,7 +28,7 @@ FEW = 10  # cities; a working day's walks can nearly always be listed
 LISTABLE = 40  # cities; and up to here if the day is tight
 _CITIES_IN_A_BATTERY = 16  # with more, pricing is as hard as the problem itself
 
-# %% ../../nbs/toolbox/methods/auto.ipynb #098d2e91
+# %% ../../nbs/toolbox/methods/auto.ipynb #8a3ca05a
 class Auto:
     "One solve by the default method."
 
@@ -38,9 +39,10 @@ class Auto:
     def network(self) -> Marked:
         return Marked(self.board.instance)
 
-    @cached_property
     def heuristic(self) -> "Heuristic":
-        from cmdtsp_nb._heuristic.rounds import Heuristic
+        # Not a cached_property: in Python 3.11 all threads would queue for it, on their own time.
+        with importing():
+            from cmdtsp_nb._heuristic.rounds import Heuristic
 
         return Heuristic(self.board)
 
@@ -80,33 +82,38 @@ class Auto:
         if self.open:
             self.bound_cheaply()
         if self.open and size > LARGE:
-            self.heuristic.run(self.share(1))
+            self.heuristic().run(self.share(1))
         elif self.open:
-            self.heuristic.run(self.share(0.4, size / 8), patience=3)
+            self.heuristic().run(self.share(0.4, size / 8), patience=3)
             if self.open:
                 prove(self.network, board, self.share(1), fragments or self.battery_binds())
             if self.open and board.trouble is None:
                 self.last_resort()
 
     def run_day(self) -> None:
-        from cmdtsp_nb._day.bound import day_bound
-        from cmdtsp_nb._day.picking import prove_day
+        with importing():
+            from cmdtsp_nb._day.bound import day_bound
+            from cmdtsp_nb._day.picking import prove_day
 
         board, n = self.board, self.board.instance.n_cities
         if n <= LISTABLE:
             prove_day(board, self.share(0.8) if n <= FEW else self.share(0.05, 0.5))
         if self.open:
             day_bound(board, self.share(0.1, 10))
-        if self.open and FEW < n <= LISTABLE:
-            self.heuristic.run(self.share(0.3, n / 8), patience=3)
+        if not self.open:
+            return
+        heuristic = self.heuristic()
+        if FEW < n <= LISTABLE:
+            heuristic.run(self.share(0.3, n / 8), patience=3)
             if self.open:
                 prove_day(board, self.share(0.8))
         if self.open:
-            self.heuristic.run(self.share(1))
+            heuristic.run(self.share(1))
 
     def last_resort(self) -> None:
         "Branch and cut has met whole numbers that it could not read as tours."
-        from cmdtsp_nb._methods.compact_search import search
+        with importing():
+            from cmdtsp_nb._methods.compact_search import search
 
         with suppress(InputError):  # too large, so the bound stays as it is
             search(self.board)

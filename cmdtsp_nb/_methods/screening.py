@@ -5,14 +5,15 @@
 # %% auto #0
 __all__ = ['needs_search']
 
-# %% ../../nbs/toolbox/methods/screening.ipynb #4f475b49
+# %% ../../nbs/toolbox/methods/screening.ipynb #da9e373b
 import math
 
+from .._base.importing import importing
 from .._search.causes import obvious_cause
 from .._search.network import Network
 from .._search.scoreboard import Scoreboard
 
-# %% ../../nbs/toolbox/methods/screening.ipynb #add79858
+# %% ../../nbs/toolbox/methods/screening.ipynb #eff7828e
 def needs_search(board: Scoreboard) -> bool:
     "False if the answer is plain without any search; it is then on the board."
     instance = board.instance
@@ -20,7 +21,8 @@ def needs_search(board: Scoreboard) -> bool:
         board.offer([[a, a] for a in instance.depots])
         return False
     if instance.day_rules:
-        from cmdtsp_nb._day.causes import day_cause
+        with importing():
+            from cmdtsp_nb._day.causes import day_cause
 
         board.cause = day_cause(instance)
     else:
