@@ -117,7 +117,7 @@ def _steps(atlas: Atlas, desk: Desk, search: _Search, progress: Floats, seed: in
         cooled = max(0.0, share - saving) / (1 - saving)
         _step(atlas, desk, search, state.arc * tuning.FIRST_HEAT * tuning.COOLING**cooled)
 
-# %% ../../nbs/toolbox/day/annealing.ipynb #9a14ef3e
+# %% ../../nbs/toolbox/day/annealing.ipynb #34f24083
 class DayRound:
     "One annealing, from nothing or from the best plan of an earlier one."
 
@@ -136,7 +136,8 @@ class DayRound:
         self.search: _Search = _Search(
             now, trial, best, np.zeros(instance.stations.start, np.int64), state
         )
-        _steps(self.atlas, self.desk, self.search, np.ones(1), seed)
+        steps = min(1 + instance.n_cities // tuning.MOST_LOOSE, tuning.FIRST_STEPS)
+        _steps(self.atlas, self.desk, self.search, np.ones(steps), seed)
         routes = now.routes[(now.routes["cities"] > 0) & (now.routes["cost"] < self.atlas.no_road)]
         length, some_arc = routes["cost"].sum(), np.median(self.atlas.least_cost[0])
         state["arc"] = length / (routes["cities"] + 1).sum() if length else some_arc or 1

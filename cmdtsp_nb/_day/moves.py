@@ -131,7 +131,7 @@ def ruin(atlas: Atlas, desk: Desk, plan: Plan) -> bool:
             return False
     return True
 
-# %% ../../nbs/toolbox/day/moves.ipynb #533d7e74
+# %% ../../nbs/toolbox/day/moves.ipynb #1e41b33f
 @compilable
 def _rank(places: Records, count: int, before: int, hope: float, added: float) -> int:
     k = min(count, len(places) - 1)
@@ -245,7 +245,7 @@ def recreate(atlas: Atlas, desk: Desk, plan: Plan, most: int, ceiling: float) ->
                 k -= 1
             loose[k] = city
             count += 1
-    for city in loose[:count]:
+    for city in loose[: min(count, tuning.MOST_LOOSE)]:
         limit = ceiling - total(atlas, plan) if ceiling < np.inf else np.inf
         if not _insert(atlas, desk, plan, city, most, limit) and ceiling < np.inf:
             break

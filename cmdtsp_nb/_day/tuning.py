@@ -5,10 +5,10 @@
 # %% auto #0
 __all__ = ['NEAR_STATIONS', 'HOPS', 'WAY_CANDIDATES', 'MOST_WAYS', 'RIVALS', 'MOST_SHORTENING', 'CACHED_LABELS', 'PLACING_LABELS',
            'LABEL_BITS', 'WAY_BITS', 'FORGET_EVERY', 'NEIGHBOURS', 'MEAN_RUIN', 'LONGEST_STRING', 'WIDE_STRING',
-           'WIDE_CHANCE', 'SPLIT_CHANCE', 'SPLIT_END', 'BLINK', 'PLACES', 'DETOUR_SHARE', 'FIRST_HEAT', 'COOLING',
-           'HOT_CITIES', 'SAVING_SHARE', 'DEAR_SALESMAN', 'STEPS_PER_PAIR']
+           'WIDE_CHANCE', 'SPLIT_CHANCE', 'SPLIT_END', 'BLINK', 'MOST_LOOSE', 'FIRST_STEPS', 'PLACES', 'DETOUR_SHARE',
+           'FIRST_HEAT', 'COOLING', 'HOT_CITIES', 'SAVING_SHARE', 'DEAR_SALESMAN', 'STEPS_PER_PAIR']
 
-# %% ../../nbs/toolbox/day/tuning.ipynb #15ef9d2b
+# %% ../../nbs/toolbox/day/tuning.ipynb #5dd39ed7
 # Ways and labels
 NEAR_STATIONS = 8  # a way through several stations begins and ends among the nearest so many
 HOPS = 24  # arcs out of a station that a chain may take
@@ -28,6 +28,8 @@ WIDE_STRING, WIDE_CHANCE = 30, 0.1  # a rare longer string lets long routes trad
 SPLIT_CHANCE = 0.5  # that a string spares a stretch in its middle
 SPLIT_END = 0.05  # the chance that this stretch ends with each city
 BLINK = 0.01  # the chance of overlooking a place, so as not to repeat one greedy mistake
+MOST_LOOSE = 250  # cities put back in one step, which can hear neither the clock nor Ctrl-C
+FIRST_STEPS = 5  # so the first plan may take so many steps before the clock is looked at
 PLACES = 12  # of the places that pass the screen, so many are priced at most
 DETOUR_SHARE = 0.3  # of a walk's detours to stations, which an insertion is hoped to save
 
