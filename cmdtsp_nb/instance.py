@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Instance']
 
-# %% ../nbs/toolbox/instance.ipynb #0960ad38
+# %% ../nbs/toolbox/instance.ipynb #8f020a59
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._base import validation as valid
-from ._base.day_fields import FIELDS, KEYWORDS, MATRICES, day_state
+from ._base.day_fields import FIELDS, KEYWORDS, MATRICES, day_state, warn_of_long_hours
 from ._base.metrics import METRICS, distances, on_the_globe
 from ._base.text import encodable
 from ._base.validation import Floats
@@ -76,7 +76,7 @@ def _validated(given: dict[str, Any]) -> dict[str, Any]:
         cost[np.isinf(matrix)] = np.inf  # no road in one matrix is none in any
     return state
 
-# %% ../nbs/toolbox/instance.ipynb #25171ebe
+# %% ../nbs/toolbox/instance.ipynb #74a0c68a
 _UNSET: Any = None  # stands for a default that depends on the number of nodes
 
 
@@ -256,7 +256,11 @@ class Instance:
         if day := {key: changes.pop(key) for key in ("clock", *KEYWORDS) if key in changes}:
             matrices = {key: day.pop(key, state[key]) for key in MATRICES}  # checked once, below
             state |= day_state(state, state | dict.fromkeys(MATRICES), day) | matrices
-        return type(self)(**state | changes)
+        new = type(self)(**state | changes)
+        if new.clock and not self.clock and ("clock" not in day or len(day) == 1):
+            times = {key: getattr(new, key) for key in ("opens", "closes", "service")}
+            warn_of_long_hours(times | {"drives": new.duration[new.depots]})
+        return new
 
     def on_roads(self, roads: Any) -> "Instance":
         "A copy whose costs are shortest paths in an OSMnx GraphML file or a networkx graph."

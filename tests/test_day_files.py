@@ -271,3 +271,29 @@ def test_an_abbreviation_that_worked_still_does(command, flags, switches):
         for short in (flag[:k] for k in range(1, len(flag))):
             if sum(other.startswith(short) for other in every) == 1:
                 assert parsed(short) == parsed(flag), short
+
+
+def test_a_clock_time_over_seconds_is_doubted():
+    seconds = cm.Instance.from_points([(0, 0)], [(3, 4)], time=[[0, 600], [600, 0]])
+    with pytest.warns(cm.InputWarning, match="all times hours, among them drives of 600"):
+        seconds.replace(shift="8:00")
+    with pytest.warns(cm.InputWarning, match="drives of 600"):
+        cm.sweep(seconds, shift=["7:00", "8:00"])
+
+
+def test_pandas_labels_are_matched():
+    names = ["A", "Yard", "B"]
+    instance = cm.Instance.from_points([(0, 0)], [(3, 4), (6, 0)], names=["Yard", "A", "B"])
+    time = pd.DataFrame([[0, 1, 2], [3, 0, 4], [5, 6, 0]], names, names)
+    day = instance.replace(time=time, demand=pd.Series({"B": 9, "A": 1}))
+    assert (day.time[0].tolist(), day.demand.tolist()) == ([0, 3, 4], [1, 9])
+
+
+def test_a_saved_shift_can_be_lengthened_up_to_the_depots_closing(tmp_path):
+    times = {"speed": 10, "opens": "8:00", "closes": "13:00", "shift": "1:00"}
+    cm.Instance.from_points([(0, 0)], [(3, 4)], **times).save(path := tmp_path / "day.json")
+    assert [cm.load(path, shift=shift).deadline[0] for shift in (None, 4, 9)] == [9, 12, 13]
+
+
+def test_a_customer_column_has_the_names(load):
+    assert load("Customer,x,y\nShop,3,4\nYard,0,0", depots="Yard").names == ("Yard", "Shop")

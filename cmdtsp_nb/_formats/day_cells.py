@@ -47,7 +47,7 @@ def _days(cells: Iterable[Cell]) -> dict[str, int]:
     warn(f"the times are on several dates, so hours count from the start of {dates[0]}")
     return {date: day - days[dates[0]] for date, day in days.items()}
 
-# %% ../../nbs/toolbox/formats/day_cells.ipynb #3cfde054
+# %% ../../nbs/toolbox/formats/day_cells.ipynb #d0de9d22
 class Entry(NamedTuple):
     "One value, and where it stood."
 
@@ -113,6 +113,8 @@ class DayCells:
         if key in (*TIMES, "pace") and (time := hours(key, text)) is not None:
             time += 24 * days
             return (time or 24 if key == "closes" else time), True  # it closes at midnight
+        if key in _ENDS and text.count(":") > 1 and "-" in text:
+            raise InputError(f"a place has only one window, not {valid.shown(cell)} as well")
         field = f"{key}, if it is no time such as 8:30," if key in TIMES else key
         number = self.decimals.read(field, cell, place)
         day_number(key, int(number) if number.is_integer() else number)

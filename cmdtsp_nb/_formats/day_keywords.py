@@ -5,24 +5,39 @@
 # %% auto #0
 __all__ = ['with_keywords']
 
-# %% ../../nbs/toolbox/formats/day_keywords.ipynb #1dbf9a4d
+# %% ../../nbs/toolbox/formats/day_keywords.ipynb #4643a366
 from typing import Any
+
+import numpy as np
 
 from .._base import validation as valid
 from .._base.clock import PER_HOUR
-from .._base.day_fields import MATRICES
+from .._base.day_fields import MATRICES, in_hours
+from .._base.text import warn
 from .doubts import warn_of_bare_times, warn_of_midnight, warn_of_slow_drives
 from .measures import CONSUMPTION, TIME
 from .opening import matrix_in
 from .source import Bare, Source
 from ..instance import Instance
 
-# %% ../../nbs/toolbox/formats/day_keywords.ipynb #378d9107
+# %% ../../nbs/toolbox/formats/day_keywords.ipynb #b77e44eb
+def _warn_of_idle_limits(instance: Instance) -> None:
+    if instance.payload < np.inf and instance.n_cities and not instance.demand.any():
+        warn("there is a payload, but no city has a demand; in a table, name its column 'demand'")
+    dawn = instance.opens[instance.depots].min()
+    early = [city for city in instance.cities if instance.clock and instance.closes[city] < dawn]
+    if early:
+        name = instance.names[early[0]]
+        warn(f"{name!r} closes before any depot opens; after midnight, write 25:00 for 1:00")
+
+
 def with_keywords(
     source: Source, day: dict[str, Any], encoding: str | None = None, decimal: str | None = None
 ) -> Instance:
     "The instance of `source` under the keywords in `day`."
     numbers = {key: value for key, value in day.items() if key not in MATRICES}
+    if in_hours(numbers):  # said outright, since the doubts below know more than those of `replace`
+        numbers["clock"] = True
     instance = source.instance.replace(**numbers) if numbers else source.instance
     if "consumption" in day:
         use = matrix_in(day["consumption"], source, CONSUMPTION, None, encoding, decimal).values
@@ -44,4 +59,5 @@ def with_keywords(
         if "opens" not in day:
             warn_of_midnight(instance)
         warn_of_slow_drives(instance, has_speed=instance.speed != 1 or "speed" in day)
+    _warn_of_idle_limits(instance)
     return instance

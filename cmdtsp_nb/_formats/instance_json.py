@@ -70,7 +70,7 @@ def _places(document: dict[str, Any], kind: str) -> list[tuple[str | None, Any, 
             places.append(_place(entry, kind, needs_point=document.get("cost") is None))
     return places
 
-# %% ../../nbs/toolbox/formats/instance_json.ipynb #15d9df55
+# %% ../../nbs/toolbox/formats/instance_json.ipynb #17ae4761
 def _day(document: dict[str, Any]) -> dict[str, Any]:
     "The keywords of the working day that the document has."
     day = {key: document[key] for key in _TOP_KEYS if key in document}
@@ -79,6 +79,14 @@ def _day(document: dict[str, Any]) -> dict[str, Any]:
         holders = [node for kind, node in nodes if key in _DAY_KEYS[kind]]
         if any(key in node for node in holders):
             day[key] = [node.get(key, FIELDS[key].default) for node in holders]
+    depots = document["depots"]
+    if any(isinstance(depot.get("shift"), dict) for depot in depots):
+        day["shift"], day["closes"] = [None] * len(depots), day.get("closes", [None] * len(nodes))
+        for a, depot in enumerate(depots):
+            if isinstance(shift := depot.get("shift"), dict):
+                day["shift"][a] = shift.get("length")
+                if depot.get("closes") == shift.get("ends"):  # or else someone has changed it
+                    day["closes"][a] = shift.get("closes")
     return day
 
 
@@ -93,7 +101,9 @@ def _refuse_misplaced(document: dict[str, Any]) -> None:
             with valid.located(f"{kind}[{k}]"):
                 refuse_misspelt(node, _DAY_KEYS[kind])
                 for key in node.keys() & {*for_nodes, *_TOP_KEYS, "shift"} - {*_DAY_KEYS[kind]}:
-                    if node[key]:
+                    if node[key] and not (
+                        key == "shift" and kind == "depots" and isinstance(node[key], dict)
+                    ):
                         raise InputError(f"{kind} have no {key}")
 
 
@@ -136,7 +146,7 @@ def read_instance(document: Any, all_rules: bool = False) -> Source:
         warn_of_origin(instance)
     return Source(instance, has_energy="energy" in document)
 
-# %% ../../nbs/toolbox/formats/instance_json.ipynb #703805fb
+# %% ../../nbs/toolbox/formats/instance_json.ipynb #912b86b5
 def _node(instance: Instance, node: int) -> dict[str, Any]:
     entries: dict[str, Any] = {"name": instance.names[node]}
     if instance.points is not None:
@@ -147,6 +157,14 @@ def _node(instance: Instance, node: int) -> dict[str, Any]:
         value = float(values[node if key in _TIMES else node - getattr(instance, kind).start])
         if value != FIELDS[key].default:
             entries[key] = None if value == math.inf else int(value) if key == "salesmen" else value
+    if node in instance.depots and instance.shift[node] < math.inf:
+        # So that another shift can take this one's place, after loading too.
+        own = None if instance.closes[node] == math.inf else float(instance.closes[node])
+        entries["shift"] = {
+            "length": float(instance.shift[node]),
+            "ends": entries["closes"],
+            "closes": own,
+        }
     if node in instance.stations:
         capacity = instance.capacity[node - instance.stations.start]
         entries["capacity"] = None if capacity == math.inf else int(capacity)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_matrix']
 
-# %% ../../nbs/toolbox/formats/matrix.ipynb #fb184168
+# %% ../../nbs/toolbox/formats/matrix.ipynb #b2ff35ea
 import math
 from collections.abc import Sequence
 from contextlib import suppress
@@ -25,13 +25,15 @@ from .sheets import Cell, Sheet, as_text
 from .source import Source
 from ..errors import InputError
 
-# %% ../../nbs/toolbox/formats/matrix.ipynb #c52563ab
+# %% ../../nbs/toolbox/formats/matrix.ipynb #b9784dd4
 def _says(shape: Grid | Drives, measure: Measure) -> int:
     "How clearly it is of the `measure`; below 0 if it is of another."
     [(_, first_row)] = islice(shape.sheet.rows(), 1)
     name, label = shape.sheet.name, first_row[0] if measure is COST else shape.label
     if measure is not COST and measure.is_not_in(f"{name} {label}"):
         return -1
+    if measure is COST and (TIME.is_in(name) or CONSUMPTION.is_in(name)):  # such as "kWh per km"
+        return 0
     return 2 if measure.is_in(name) else 1 if measure.is_in(label) else 0
 
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DEPOT', 'CITY', 'STATION', 'Place', 'Options', 'read_places', 'with_depots', 'source_of']
 
-# %% ../../nbs/toolbox/formats/places.ipynb #c620122d
+# %% ../../nbs/toolbox/formats/places.ipynb #2c9460b9
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -35,6 +35,8 @@ _TYPES = {
 }
 DEPOT, CITY, STATION = range(3)
 _KINDS = {word: k for k, words in enumerate(_TYPES.values()) for word in words.split()}
+# In a plain list, such a column has the names.
+_WHO = {"customer", "client", "company", "shop", "store", "stop", "address", "station", "charger"}
 _AXES = {"euclidean": ("x", "y"), "haversine": ("longitude", "latitude")}
 
 # %% ../../nbs/toolbox/formats/places.ipynb #3f571cf9
@@ -151,7 +153,7 @@ def _warn_of_unread(header: Header, columns: dict[str, int], energy: float | Non
         elif sounds_like_it or for_stations_alone:
             warn(f"{ignored}; to use it, rename it 'capacity'")
 
-# %% ../../nbs/toolbox/formats/places.ipynb #9d8c72d4
+# %% ../../nbs/toolbox/formats/places.ipynb #e4df4539
 class Options(NamedTuple):
     "What the caller of `load` said."
 
@@ -186,6 +188,9 @@ def read_places(header: Header, usual: int | None, options: Options) -> tuple[li
     with valid.located(header.place):
         columns = header.columns(typed=usual is None)
         metric, axes = _metric(columns, options.metric, needed=not options.has_matrix)
+    if usual is not None and "name" not in columns:
+        who = [k for k, cell in enumerate(header.cells) if bare(cell) in _WHO]
+        columns |= {"name": who[0]} if who else {}
     headings = day_headings(header.cells, columns.values(), header.first_rows())
     records = _records(header, columns | {str(h.column): h.column for h in headings})
     borne_out = (
@@ -230,6 +235,8 @@ def with_depots(places: list[Place], depots: Any) -> list[Place]:
     "`places`, of which those with the names or ids in `depots` are now depots."
     given = [depots] if isinstance(depots, str | int) else valid.listed("depots", depots)
     names, ids = Names([place.name or "" for place in places]), Names([p.id for p in places])
+    if not any(place.name for place in places):
+        raise InputError("depots: the places have no names; head their column 'name'")
     places = list(places)
     for name in map(str, given):
         known = names if names.find(name) is not None else ids
