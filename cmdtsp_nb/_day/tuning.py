@@ -8,7 +8,7 @@ __all__ = ['NEAR_STATIONS', 'HOPS', 'WAY_CANDIDATES', 'MOST_WAYS', 'RIVALS', 'MO
            'WIDE_CHANCE', 'SPLIT_CHANCE', 'SPLIT_END', 'BLINK', 'MOST_LOOSE', 'FIRST_STEPS', 'PLACES', 'DETOUR_SHARE',
            'FIRST_HEAT', 'COOLING', 'HOT_CITIES', 'SAVING_SHARE', 'DEAR_SALESMAN', 'STEPS_PER_PAIR']
 
-# %% ../../nbs/toolbox/day/tuning.ipynb #5dd39ed7
+# %% ../../nbs/toolbox/day/tuning.ipynb #20faf6b5
 # Ways and labels
 NEAR_STATIONS = 8  # a way through several stations begins and ends among the nearest so many
 HOPS = 24  # arcs out of a station that a chain may take
@@ -23,7 +23,7 @@ FORGET_EVERY = 64  # steps; where stations are limited, cached labels go stale a
 
 # Ruin and recreate, mostly with the values of Christiaens and Vanden Berghe
 NEIGHBOURS = 100  # a ruin looks for its strings among so many cities
-MEAN_RUIN, LONGEST_STRING = 10, 10  # cities
+MEAN_RUIN, LONGEST_STRING = 12, 10  # cities
 WIDE_STRING, WIDE_CHANCE = 30, 0.1  # a rare longer string lets long routes trade whole stretches
 SPLIT_CHANCE = 0.5  # that a string spares a stretch in its middle
 SPLIT_END = 0.05  # the chance that this stretch ends with each city
