@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Round']
 
-# %% ../../nbs/toolbox/heuristic/annealing.ipynb #c993da12
+# %% ../../nbs/toolbox/heuristic/annealing.ipynb #8d9ea190
 from typing import Self
 
 import numpy as np
@@ -14,7 +14,7 @@ from .._base.tolerances import SAME_COST
 from .._base.validation import Bools, Floats, Ints
 from . import tuning
 from .lookup import Lookup, lookup_of
-from .moves import move, random_below, recreate
+from .moves import move, recreate
 from cmdtsp_nb._heuristic.plan import (
     COST,
     DETOURS,
@@ -27,7 +27,7 @@ from cmdtsp_nb._heuristic.plan import (
     tours_of,
 )
 from .rings import Rings
-from .._search.compiling import compilable, compiled
+from .._search.compiling import compilable, compiled, random_below
 from ..checking import Tours
 from ..instance import Instance
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['COST', 'SHORTFALL', 'DETOURS', 'Plan', 'empty_plan', 'tours_of', 'total', 'replan', 'copy_plan']
 
-# %% ../../nbs/toolbox/heuristic/plan.ipynb #cdd7a9f4
+# %% ../../nbs/toolbox/heuristic/plan.ipynb #b296a258
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +13,10 @@ import numpy as np
 from .._base.validation import Bools, Floats, Ints
 from . import tuning
 from .lookup import Lookup
-from .moves import random_below
 from .patching import patch
 from .rings import Rings, empty_rings, order_of
 from .stops import appraise
-from .._search.compiling import compilable
+from .._search.compiling import compilable, random_below
 from ..checking import Tours
 from ..instance import Instance
 
